@@ -38,7 +38,7 @@ def main(arguments: list[str]) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("ndnpval needs Python 3.11 or newer.")
     if arguments[:1] == ["benchmark"]:
-        set_up("")
+        set_up("[dev]" if "--viewer" in arguments else "")
         return subprocess.call([PYTHON, "-m", "benchmarks", *arguments[1:]])
     if arguments[:1] not in (["test"], ["lint"]):
         set_up("")

@@ -10,20 +10,11 @@ from pathlib import Path
 
 from benchmarks import batches
 from benchmarks.measure import Cost, measure
+from benchmarks.table import heading, row
 from ndnpval.workers.local import all_cores
 
 NDNPVAL = (sys.executable, "-m", "ndnpval")
 FLOOR = (sys.executable, "-I", Path(__file__).with_name("floor.py"))
-
-
-def row(*cells: object) -> None:
-    print(f"| {' | '.join(map(str, cells))} |", flush=True)
-
-
-def heading(*cells: str) -> None:
-    print()
-    row(*cells)
-    row(*["---"] * len(cells))
 
 
 def summary(costs: list[Cost]) -> tuple[float, str]:
@@ -107,6 +98,7 @@ def main() -> None:
     add("--repeats", type=int, default=3, help="runs of each job (default: %(default)s)")
     add("--deep", action="store_true", help="measure --deep too")
     add("--scaling", action="store_true", help="compare small pages with ten times as many")
+    add("--viewer", action="store_true", help="time the viewer in Chromium (10,000 pages)")
     add("--scratch", type=Path, help="where to work; on the batch's disk, nothing is copied")
     arguments = parser.parse_args()
     if arguments.batch and not arguments.batch.is_dir():
@@ -116,6 +108,11 @@ def main() -> None:
         os.environ["NDNPVAL_HOME"] = str(scratch / "home")
         # An installed package has its bytecode, so a checkout must be let write its own.
         os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+        if arguments.viewer:
+            from benchmarks import viewer
+
+            viewer.run(scratch, arguments.batch, arguments.pages or 10_000, arguments.repeats)
+            return
         if arguments.scaling:
             scaling(scratch, arguments.pages or 2000, arguments.repeats)
             return

@@ -23,6 +23,7 @@ from ndnpval.reports import report
 from ndnpval.validate import validate
 from ndnpval.verify import verify
 from ndnpval.version import __version__
+from ndnpval.viewer import view
 
 __all__ = [
     "Finding",
@@ -51,4 +52,5 @@ __all__ = [
     "update_keyring",
     "validate",
     "verify",
+    "view",
 ]

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from ndnpval import review
 from ndnpval.errors import NdnpvalError
 from ndnpval.findings import Rule, rules_in
 from ndnpval.holdings import faults as holdings_faults
@@ -27,7 +28,8 @@ class RuleInfo:
 def list_rules(rule: str | None = None, *, profile: PathLike = DEFAULT_PROFILE) -> list[RuleInfo]:
     """All the rules in order of their ids, or just the one named."""
     loaded = load_profile(profile)
-    known = loaded.rules | {found.id: found for found in rules_in(trust_faults, holdings_faults)}
+    others = rules_in(trust_faults, holdings_faults, review)
+    known = loaded.rules | {found.id: found for found in others}
     rules = {
         name: _info(found, loaded.severities.get(name, found.severity))
         for name, found in known.items()

@@ -4,10 +4,9 @@ import posixpath
 from collections.abc import Callable, Iterable
 from contextlib import nullcontext
 from functools import partial
-from pathlib import Path
 
 from ndnpval.batch import bags
-from ndnpval.batch.delivery import Delivery, find_delivery, unlisted_records
+from ndnpval.batch.delivery import Delivery, Part, find_delivery, unlisted_records
 from ndnpval.batch.faults import BATCH_FILE_MISSING
 from ndnpval.batch.paths import DETACHED_SUFFIX, STALE_SUFFIX, signed_name, source_name
 from ndnpval.checking.bag_manifests import keep_bag_valid
@@ -17,6 +16,7 @@ from ndnpval.checking.tasks import get_ready
 from ndnpval.checking.unit import Unit
 from ndnpval.errors import NdnpvalError
 from ndnpval.findings import Finding, Member, Outcome, Progress, Result, Status, attribute, passes
+from ndnpval.review import with_notes
 from ndnpval.rules.exemptions import load_exemptions
 from ndnpval.rules.faults import RECORDS_NOT_CHECKED
 from ndnpval.rules.loading import DEFAULT_PROFILE, load_profile
@@ -57,7 +57,7 @@ def validate(
         raise NdnpvalError("A key is only used to sign. Add --sign, or leave out --key.")
     rules = load_profile(profile)
     waivers = load_exemptions(optional_path(exemptions), rules.rules)
-    delivery = _find(Path(path), rules, sign)
+    delivery = _find(path, rules, sign)
     credentials = None
     if sign:
         credentials = find_credentials(optional_path(key), paths(keyrings), rules, passphrase)
@@ -78,7 +78,7 @@ def validate(
     if not outcomes:
         raise NdnpvalError(f"{path} holds nothing that the profile {rules.name} can check.")
     findings += credentials.remarks if credentials else ()
-    return Result(
+    result = Result(
         ok=passes(findings, strict=strict),
         command="validate",
         root=str(delivery.folder.root),
@@ -86,11 +86,12 @@ def validate(
         findings=tuple(findings),
         files_checked=files,
     )
+    return with_notes(result, whole=delivery.is_whole)
 
 
-def _find(path: Path, profile: Profile, sign: bool) -> Delivery:
+def _find(path: PathLike, profile: Profile, sign: bool) -> Delivery:
     delivery = find_delivery(path, files_only=not profile.knows_records)
-    if sign and not delivery.is_folder:
+    if sign and not delivery.is_folder and not isinstance(path, Part):
         # Given X_1.xml to sign, the user means its source.
         source = delivery.source_of_signed_copy()
         delivery = find_delivery(delivery.folder.root / source) if source else delivery

@@ -1,7 +1,6 @@
 """The archive's job: check signatures against the keyring, and files against their fixities."""
 
 from collections.abc import Callable, Iterable
-from pathlib import Path
 
 from ndnpval.batch import bags
 from ndnpval.batch.delivery import Delivery, find_delivery
@@ -11,6 +10,7 @@ from ndnpval.checking.runner import Runner
 from ndnpval.checking.spot_check import SpotCheck
 from ndnpval.checking.verification import Verification
 from ndnpval.findings import Finding, Progress, Result, Severity
+from ndnpval.review import with_notes
 from ndnpval.rules.exemptions import load_exemptions
 from ndnpval.storage import PathLike, optional_path, paths
 from ndnpval.trust import keyring_file
@@ -44,7 +44,7 @@ def verify(
     sample = SpotCheck.asked_for(spot_check, seed, profile, allowed)
     named = [allow_missing] if isinstance(allow_missing, str) else allow_missing
     uses = {use.casefold() for use in named}
-    delivery = find_delivery(Path(path))
+    delivery = find_delivery(path)
     bag, bag_faults = _open_bag(delivery)
     with start_workers(jobs, scheduler) as workers:
         runner = Runner(workers, progress, bag.algorithms if bag else ())
@@ -57,7 +57,7 @@ def verify(
             verification.remarks += check_bag(bag, runner, reported)
         if sample:
             verification.remarks += sample.run(verification.members, delivery.folder, runner)
-    return verification.result("verify")
+    return with_notes(verification.result("verify"), whole=delivery.is_whole)
 
 
 def _open_bag(delivery: Delivery) -> tuple[bags.Bag | None, list[Finding]]:

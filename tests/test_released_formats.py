@@ -3,7 +3,7 @@
 import pytest
 
 import ndnpval
-from tests.support import ROOT, copy_tree, errors, flip, statuses
+from tests.support import ROOT, copy_tree, errors, flip, found, statuses
 
 RELEASES = sorted(path for path in (ROOT / "tests" / "fixtures").iterdir() if path.is_dir())
 
@@ -31,3 +31,9 @@ def test_a_published_keyring_is_taken_in_whole(stored):
     assert ndnpval.list_keys() == ndnpval.list_keys(stored / "archive.json")
     standing = {key.name: (key.awardee, key.revoked_because) for key in ndnpval.list_keys()}
     assert standing == {"producer": ("sample", None), "lost": (None, "the laptop was stolen")}
+
+
+def test_review_notes_come_out_in_a_report(stored, home):
+    copy_tree(stored / "notes", home / "notes")
+    [note] = found(ndnpval.validate(stored / "bag", jobs=0), "review_note")
+    assert note.found.startswith("Cropped: The left margin is cut. (flagged on 2026-")

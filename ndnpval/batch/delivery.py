@@ -11,6 +11,7 @@ from ndnpval.batch.paths import DETACHED_SUFFIX, STALE_SUFFIX, BatchFolder, is_l
 from ndnpval.errors import NdnpvalError, cause
 from ndnpval.findings import Finding
 from ndnpval.formats import xml
+from ndnpval.storage import PathLike
 
 _BATCH_NAME = re.compile(r"(?i)(.*[_ -])?batch(_1)?\.xml")
 _HEAD_BYTES = 65536
@@ -32,9 +33,14 @@ class Delivery:
     is_folder: bool = False
 
     @property
+    def is_whole(self) -> bool:
+        """Whether it stands for all that is in its folder."""
+        return bool(self.batch_file or self.is_folder)
+
+    @property
     def whole_bag(self) -> Path | None:
         """The bag's root, if this is the whole payload of a bag."""
-        bag = bags.enclosing_bag(self.folder.root) if self.batch_file or self.is_folder else None
+        bag = bags.enclosing_bag(self.folder.root) if self.is_whole else None
         return bag if bag and bag / bags.PAYLOAD == self.folder.root.resolve() else None
 
     def source_of_signed_copy(self) -> str | None:
@@ -47,9 +53,26 @@ class Delivery:
         return None
 
 
-def find_delivery(path: Path, *, files_only: bool = False) -> Delivery:
+@dataclass(frozen=True)
+class Part:
+    """Some of the records and page files of a folder. It stands where a PATH does."""
+
+    root: Path
+    names: tuple[str, ...]
+
+    def __fspath__(self) -> str:
+        return str(self.root)
+
+    def __str__(self) -> str:
+        return ", ".join(self.names[:3]) + ", ..." * (len(self.names) > 3)
+
+
+def find_delivery(given: PathLike, *, files_only: bool = False) -> Delivery:
     """With `files_only`, batch files and records are passed over."""
+    path = Path(given)
     try:
+        if isinstance(given, Part):
+            return _of_part(given)
         if path.is_dir():
             return _in_folder(path, files_only)
         if path.is_file():
@@ -108,6 +131,18 @@ def _of_file(path: Path) -> Delivery:
     if kind == "detached":
         return Delivery(folder, with_signature=[name.removesuffix(DETACHED_SUFFIX)])
     return Delivery(folder, files={name: kind})
+
+
+def _of_part(part: Part) -> Delivery:
+    delivery = Delivery(BatchFolder(part.root))
+    for name in part.names:
+        kind = kind_of(part.root / name)
+        is_broken_xml = kind == "alto" and xml.root_name(_head(part.root / name)) is None
+        if kind in formats.FORMATS and not is_broken_xml:
+            delivery.files[name] = kind
+        else:
+            delivery.records.append(name)
+    return delivery
 
 
 def _may_be_signed(record: Path) -> bool:

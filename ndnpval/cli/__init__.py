@@ -6,7 +6,7 @@ import os
 import sys
 from collections.abc import Callable, Sequence
 
-from ndnpval.cli import check, collisions, demo, keys, rules
+from ndnpval.cli import check, collisions, demo, keys, rules, view
 from ndnpval.cli.common import Formatter
 from ndnpval.errors import NdnpvalError, cause
 from ndnpval.version import __version__
@@ -17,6 +17,7 @@ Validate a digitised newspaper batch once, sign it, and verify it ever after.
   new here?     ndnpval demo                    the whole story, on a sample batch
   producer      ndnpval validate BATCH          find every fault, and how to mend it
                 ndnpval validate BATCH --sign   sign what passes
+                ndnpval view BATCH              look at the pages, and check, in a browser
                 ndnpval keys export --out FILE  your public key, for the archive
   archive       ndnpval keys add FILE           trust that key
                 ndnpval verify BATCH            check signatures and digests only
@@ -37,7 +38,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"ndnpval {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
-    for group in (check, collisions, keys, rules, demo):
+    for group in (check, view, collisions, keys, rules, demo):
         group.add_commands(commands)
     parser.set_defaults(run=None, parser=parser)
     return parser

@@ -5,7 +5,8 @@ import time
 from collections.abc import Callable
 from typing import TextIO
 
-from ndnpval.findings import Progress, counted
+from ndnpval.findings import Progress
+from ndnpval.reports.figures import how_far
 
 _SECONDS_BETWEEN_DRAWS = 0.2
 
@@ -27,11 +28,7 @@ class ProgressLine:
         self._drawn = now
         share = progress.done / progress.total if progress.total else 0
         bar = "#" * int(share * 16)
-        in_bytes = progress.unit == "byte"
-        total = _size(progress.total) if in_bytes else counted(progress.total, progress.unit)
-        line = f"{progress.step} [{bar:.<16}] {share:4.0%} of {total}"
-        if share:
-            line += f", {_duration((now - self._started) * (1 - share) / share)} left"
+        line = f"{progress.step} [{bar:.<16}] {how_far(progress, now - self._started)}"
         self._draw(line)
 
     def clear(self) -> None:
@@ -44,14 +41,3 @@ class ProgressLine:
             self._stream.write(f"\r{line:{self._width or 1}}\r")
             self._stream.flush()
             self._width = len(line)
-
-
-def _size(size: int) -> str:
-    return f"{size / 1e9:.1f} GB" if size >= 1e9 else f"{size / 1e6:.1f} MB"
-
-
-def _duration(seconds: float) -> str:
-    if seconds < 90:
-        return f"{max(seconds, 1):.0f} s"
-    hours, minutes = divmod(round(seconds / 60), 60)
-    return f"{hours} h {minutes} min" if hours else f"{minutes} min"

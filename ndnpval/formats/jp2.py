@@ -70,7 +70,7 @@ _PLAIN_WORDS = {
 
 def read(source: Source, reading: Reading) -> None:
     data = source.read_all(MAX_BYTES)
-    if any(islice(_boxes(data), MAX_BOXES, None)):
+    if any(islice(outer_boxes(data), MAX_BOXES, None)):
         raise TooLargeError(f"the file has more than {MAX_BOXES} boxes")
     try:
         result = BoxValidator(_OPTIONS, "JP2", data).validate()
@@ -101,7 +101,7 @@ def read(source: Source, reading: Reading) -> None:
         pixels.add_facts(pixels.decode(source.stream(), "JPEG2000", reading), reading)
 
 
-def _boxes(data: bytes) -> Iterator[tuple[bytes, int, int]]:
+def outer_boxes(data: bytes) -> Iterator[tuple[bytes, int, int]]:
     """The type of each outer box, and where it says that its content starts and ends."""
     offset = 0
     while len(kind := data[offset + 4 : offset + 8]) == 4:
@@ -116,7 +116,7 @@ def _boxes(data: bytes) -> Iterator[tuple[bytes, int, int]]:
 
 def _loose_end(data: bytes) -> str | None:
     """jpylyzer lets the boxes end before or after the file does, which hides a cut."""
-    missing = max((end for _, _, end in _boxes(data)), default=0) - len(data)
+    missing = max((end for _, _, end in outer_boxes(data)), default=0) - len(data)
     if missing < 0:
         return f"it ends in {counted(-missing, 'byte')} outside any box"
     return f"the last box lacks {counted(missing, 'byte')}" if missing else None
@@ -163,7 +163,7 @@ def _add_layout(properties: Any, reading: Reading, size: int) -> None:
 def _read_xml_boxes(data: bytes, reading: Reading) -> list[etree._Element | None]:
     """None for each box that cannot be read."""
     packets: list[etree._Element | None] = []
-    for box in (data[start:end] for kind, start, end in _boxes(data) if kind == b"xml "):
+    for box in (data[start:end] for kind, start, end in outer_boxes(data) if kind == b"xml "):
         try:
             packets.append(xml.parse(box))
         except xml.XmlError as error:

@@ -50,12 +50,16 @@ def decode(stream: BinaryIO, kind: str, reading: Reading) -> Image.Image | None:
 def _open_reduced(stream: BinaryIO, reading: Reading) -> Image.Image:
     image = Image.open(stream, formats=["JPEG2000"])
     halvings = (max(image.size) // _WORKING_SIDE).bit_length() - 1
-    halvings = max(0, min(halvings, int(reading.number("levels") or 0)))
+    halve_on_load(image, max(0, min(halvings, int(reading.number("levels") or 0))))
+    return image
+
+
+def halve_on_load(image: Image.Image, halvings: int) -> None:
+    """Have a JPEG 2000 image decoded at one of its lower resolutions."""
     # Pillow rounds the reduced size to nearest, and OpenJPEG rounds it up. Make them agree.
     step = 1 << halvings
     image._size = (-(-image.width // step) * step, -(-image.height // step) * step)
     image.reduce = halvings  # type: ignore[method-assign, assignment]
-    return image
 
 
 def _grey(image: Image.Image) -> Image.Image:

@@ -45,6 +45,11 @@ class LocalPool:
         if warm_up:
             self._start_child()
 
+    def start_all(self) -> None:
+        """For a caller whose first tasks must not wait for a start."""
+        for _ in range(self._jobs):
+            self._start_child()
+
     def map(
         self, function: Callable[[T], R], tasks: Iterable[T], *, isolate: bool = True
     ) -> Iterator[R | Crash]:

@@ -1,0 +1,36 @@
+"""Flag a page, and list the flags."""
+
+from flask import Blueprint, abort, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from ndnpval.viewer.routes.common import file_named, item_named, leaf_of, opened
+
+routes = Blueprint("notes", __name__)
+
+REASONS = ("Out of focus", "Cropped", "Skewed", "Too light or dark", "Wrong page", "OCR", "Other")
+_LONGEST_NOTE = 2000
+
+
+@routes.get("/notes")
+def listing() -> str:
+    return render_template("notes.html", leaf=leaf_of(opened().review.notes(), 200))
+
+
+@routes.post("/notes")
+def flag() -> ResponseReturnValue:
+    form = request.form
+    name, text = form["file"], form.get("text", "").replace("\r\n", "\n").strip()
+    if form["reason"] not in REASONS or len(text) > _LONGEST_NOTE:
+        abort(400, f"Choose a reason, and keep the note to {_LONGEST_NOTE:,} characters.")
+    item = item_named(form["record"]) if form.get("record") else None
+    sheets = opened().shelf.contents(item).sheets if item else []
+    if not any(file.name == name for sheet in sheets for file in sheet.files):
+        name = file_named(name).name
+    opened().review.flag(name, item.name if item else None, form["reason"], text)
+    return "", 204
+
+
+@routes.post("/notes/remove")
+def unflag() -> ResponseReturnValue:
+    opened().review.unflag(request.form["file"])
+    return redirect(url_for("notes.listing"), 303)

@@ -1,0 +1,51 @@
+"""Who signed a record, and how the keyring stands to that signer. No page file is read."""
+
+from dataclasses import dataclass
+
+from ndnpval.batch.documents import read_xml_bytes
+from ndnpval.formats import xml
+from ndnpval.formats.source import TooLargeError
+from ndnpval.trust import faults
+from ndnpval.trust.decision import objections
+from ndnpval.trust.evidence import read_evidence
+from ndnpval.trust.keyring import DVV, Keyring
+from ndnpval.viewer.shelf import Shelf
+
+# The gravest first.
+_STANDINGS = {
+    faults.SIGNATURE_INVALID.id: "broken",
+    faults.SIGNER_REVOKED.id: "revoked",
+    faults.SIGNER_UNKNOWN.id: "unknown",
+    faults.SIGNATURE_MISSING.id: "unsigned",
+}
+
+
+@dataclass(frozen=True)
+class Signer:
+    """`standing` is trusted, legacy, revoked, unknown, not authorised, broken or unsigned."""
+
+    standing: str
+    name: str = ""
+    reason: str = ""
+    mend: str = ""
+
+
+def signer_of(name: str, shelf: Shelf, keyring: Keyring) -> Signer:
+    file = shelf.locate(shelf.signed_copy(name) or name)
+    if file is None:
+        return Signer("unsigned", reason="the file is not there")
+    try:
+        evidence = read_evidence(read_xml_bytes(file.path))
+    except (OSError, TooLargeError, xml.XmlError):
+        return Signer("broken" if shelf.signed_copy(name) else "unsigned", "", "it cannot be read")
+    signature = evidence.signature
+    if signature is None:
+        return Signer("unsigned")
+    found = objections(file.name, evidence, keyring, shelf.awardee)
+    if not found:
+        is_legacy = signature.scheme == DVV
+        reason = "the DVV signed it, with DSA-1024 and SHA-1" if is_legacy else ""
+        return Signer("legacy" if is_legacy else "trusted", signature.key_name, reason)
+    worst = next((f for rule in _STANDINGS for f in found if f.rule == rule), found[0])
+    standing = _STANDINGS.get(worst.rule, "not authorised")
+    return Signer(standing, signature.key_name, worst.found, worst.mend)
