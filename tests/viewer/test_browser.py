@@ -98,6 +98,7 @@ def test_a_page_is_zoomed_moved_searched_flagged_and_turned(open_viewer, pristin
     page.mouse.down()
     page.mouse.move(350, 370)
     page.mouse.up()
+    assert close.std() > 10
     assert (canvas(page)[50:200, 50:300] == close[80:230, 100:350]).all()
 
     def coloured():

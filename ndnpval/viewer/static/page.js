@@ -99,7 +99,10 @@ function findNext(direction) {
 }
 
 function onKey(event) {
-  if (event.key === "Escape") frame.querySelector("canvas").focus();
+  if (event.key === "Escape") {
+    event.preventDefault(); // Or the search field would be emptied.
+    frame.querySelector("canvas").focus();
+  }
   const isTyping = event.target.closest("input:not([type=checkbox]), textarea, select");
   if (isTyping || event.ctrlKey || event.metaKey || event.altKey) return;
   const key = event.key.toLowerCase();

@@ -38,8 +38,12 @@ export class Stage {
     const within = (value, low, high) => Math.min(Math.max(value, low), high);
     const fitted = this.#fitScale;
     this.scale = within(scale, Math.min(fitted, 1), Math.max(MOST_ZOOM, fitted));
-    this.x = within(x, 0, this.info.width);
-    this.y = within(y, 0, this.info.height);
+    const centred = (value, screen, length) => {
+      const half = Math.min((screen / 2 - MARGIN) / this.scale, length / 2);
+      return within(value, half, length - half);
+    };
+    this.x = centred(x, this.canvas.width, this.info.width);
+    this.y = centred(y, this.canvas.height, this.info.height);
     this.isFitted = false;
     this.redraw();
   }

@@ -77,7 +77,8 @@ export class Words {
         const [left, top] = stage.toScreen(x * width, y * height);
         const [right, bottom] = stage.toScreen((x + w) * width, (y + h) * height);
         const isInView = right > 0 && bottom > 0 && left < stage.canvas.width && top < stage.canvas.height;
-        if (isInView) context.rect(left + 0.5, top + 0.5, right - left, bottom - top);
+        const [outX, outY] = [left - line / 2, top - line / 2];
+        if (isInView) context.rect(outX, outY, right - left + line, bottom - top + line);
       }
       Object.assign(context, { lineWidth: line, strokeStyle: colour });
       context.stroke();
@@ -87,6 +88,6 @@ export class Words {
     trace(this.hits.flat(), 2, "#b45309");
     context.fillStyle = "rgb(255 214 0 / 35%)";
     context.fill();
-    trace(this.hits[this.current] ?? [], 5, "#c2410c");
+    trace(this.hits[this.current] ?? [], 4, "#c2410c");
   }
 }
