@@ -41,7 +41,7 @@ def main(arguments: list[str]) -> int:
         set_up("[dev]" if "--viewer" in arguments else "")
         return subprocess.call([PYTHON, "-m", "benchmarks", *arguments[1:]])
     if arguments[:1] not in (["test"], ["lint"]):
-        set_up("")
+        set_up("[epub,grade]" if arguments[:1] in (["grade"], ["archive"]) else "")
         return subprocess.call([PYTHON, "-m", "ndnpval", *arguments])
     set_up("[dev,xpath2]" if sys.version_info >= (3, 12) else "[dev]")
     commands = [[PYTHON, "-m", "pytest", "--numprocesses=auto", *arguments[1:]]]

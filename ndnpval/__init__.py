@@ -8,7 +8,8 @@ from ndnpval.catalogue import RuleInfo, list_rules
 from ndnpval.collisions import collisions
 from ndnpval.demo import demo
 from ndnpval.errors import NdnpvalError
-from ndnpval.findings import Finding, Outcome, Progress, Result, Severity, Status
+from ndnpval.findings import Finding, Grade, Grading, Outcome, Progress, Result, Severity, Status
+from ndnpval.grade import grade
 from ndnpval.keys import (
     Key,
     add_keys,
@@ -27,6 +28,8 @@ from ndnpval.viewer import view
 
 __all__ = [
     "Finding",
+    "Grade",
+    "Grading",
     "Key",
     "NdnpvalError",
     "Outcome",
@@ -42,6 +45,7 @@ __all__ = [
     "collisions",
     "demo",
     "export_keys",
+    "grade",
     "import_dvv_keys",
     "issue_key",
     "list_keys",

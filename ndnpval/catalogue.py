@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from ndnpval import review
 from ndnpval.errors import NdnpvalError
 from ndnpval.findings import Rule, rules_in
+from ndnpval.grading import faults as grading_faults
 from ndnpval.holdings import faults as holdings_faults
 from ndnpval.rules.loading import DEFAULT_PROFILE, load_profile
 from ndnpval.rules.toml_file import suggestion
@@ -28,7 +29,7 @@ class RuleInfo:
 def list_rules(rule: str | None = None, *, profile: PathLike = DEFAULT_PROFILE) -> list[RuleInfo]:
     """All the rules in order of their ids, or just the one named."""
     loaded = load_profile(profile)
-    others = rules_in(trust_faults, holdings_faults, review)
+    others = rules_in(trust_faults, holdings_faults, grading_faults, review)
     known = loaded.rules | {found.id: found for found in others}
     rules = {
         name: _info(found, loaded.severities.get(name, found.severity))

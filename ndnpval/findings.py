@@ -1,7 +1,7 @@
 """The vocabulary that every part speaks: rules, findings and results."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from types import ModuleType
 from typing import NamedTuple
@@ -70,6 +70,33 @@ class Result:
     objects: tuple[Outcome, ...]
     findings: tuple[Finding, ...]
     files_checked: int = 0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Grade(Outcome):
+    """A file's ingest level: None if it fails level 0. `status` is valid if it is accepted.
+
+    `stopped` says why it got no higher: "failed", "not tested" or "policy". `reason` is in words.
+    """
+
+    level: int | None
+    minimum: int | None = None
+    provisional: bool = False
+    puid: str | None = None
+    format: str | None = None
+    stopped: str | None = None
+    reason: str | None = None
+    metadata: Mapping[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Grading(Result):
+    """The answer of `grade`. `level` is the lowest of the files'."""
+
+    objects: tuple[Grade, ...]
+    level: int | None
+    provisional: bool
+    depositor: str | None
 
 
 @dataclass(frozen=True, kw_only=True)

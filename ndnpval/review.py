@@ -56,9 +56,10 @@ class Note:
 
 @dataclass(frozen=True)
 class _Notebook:
-    """One stored file. Its names are relative to a folder from which `prefix` leads to ours."""
+    """One stored file. Its names are relative to `base`, and `prefix` leads from there to us."""
 
     path: Path
+    base: Path
     prefix: str
 
     @classmethod
@@ -66,7 +67,20 @@ class _Notebook:
         digest = hashlib.sha256(os.fsencode(name)).hexdigest()[:12]
         stem = re.sub(r"[^A-Za-z0-9_-]+", "", name)[:60]
         prefix = "".join(f"{part}/" for part in root.relative_to(base).parts)
-        return cls(_folder() / f"{stem}-{digest}.json", prefix)
+        return cls(_folder() / f"{stem}-{digest}.json", base, prefix)
+
+    def under_earlier_names(self) -> list["_Notebook"]:
+        """Those that were last written for this very folder, and for files that are still in it."""
+        found = []
+        for path in sorted(set(self.path.parent.glob("*.json")) - {self.path}):
+            with suppress(NdnpvalError):
+                other = replace(self, path=path)
+                is_here = f'"folder": {json.dumps(str(self.base))},' in storage.read_text(
+                    path, "notes"
+                )
+                if is_here and any(os.path.lexists(self.base / n.file) for n in other.read()):
+                    found.append(other)
+        return found
 
     def read(self) -> list[Note]:
         if not self.path.exists():
@@ -101,7 +115,11 @@ class _Notebook:
                 record = note.record and self.prefix + note.record
                 notes.append(replace(note, file=self.prefix + file, record=record))
             if notes != before:
-                document = {"format": FORMAT_VERSION, "notes": list(map(asdict, notes))}
+                document = {
+                    "format": FORMAT_VERSION,
+                    "folder": str(self.base),
+                    "notes": list(map(asdict, notes)),
+                }
                 storage.write_atomically(self.path, json.dumps(document, indent=2).encode())
 
 
@@ -113,7 +131,10 @@ class Review:
         self._notebooks = [_Notebook.named(f"folders-{root.anchor}", Path(root.anchor), root)]
         for folder in [root, *root.parents][: _LEVELS_UP + 1]:
             if name := _batch_name(folder):
-                self._notebooks.insert(0, _Notebook.named(name, folder, root))
+                own = _Notebook.named(name, folder, root)
+                self._notebooks = list(
+                    dict.fromkeys((own, *own.under_earlier_names(), *self._notebooks))
+                )
                 break
 
     @property

@@ -48,10 +48,10 @@ def check_bag(bag: Bag, runner: Runner, reported: Collection[str]) -> list[Findi
     if not (findings or reported or absent) and bag.oxum not in (None, bag.measure()):
         found = f"Payload-Oxum is {bag.oxum}, and the payload measures {bag.measure()}"
         findings.append(faults.BAG_INVALID.broken("../bag-info.txt", found))
-    return findings + _check_tag_files(bag, runner)
+    return findings + check_tag_files(bag, runner)
 
 
-def _check_tag_files(bag: Bag, runner: Runner) -> list[Finding]:
+def check_tag_files(bag: Bag, runner: Runner) -> list[Finding]:
     findings: list[Finding] = []
     algorithms = tuple({algorithm for digests in bag.tags.values() for algorithm in digests})
     runner = Runner(runner.workers, None, algorithms)

@@ -65,7 +65,7 @@ def get_ready(profile: ProfileReference, format_names: list[str]) -> None:
         formats.module_of(name)
 
 
-def _hash(
+def hash_blocks(
     blocks: Iterable[bytes | memoryview], task: Task, *own: str
 ) -> tuple[dict[str, str], list[str]]:
     """In one pass: the digests that the task asks for, and those of the algorithms in `own`."""
@@ -80,7 +80,7 @@ def _hash(
 def check_document(task: DocumentTask) -> Hashed[CheckedDocument]:
     """Check a batch file or a record, without the files that it lists."""
     data = read_xml_bytes(task.file.path)
-    return Hashed(_check_document(task, data), _hash([data], task)[0])
+    return Hashed(_check_document(task, data), hash_blocks([data], task)[0])
 
 
 def _check_document(task: DocumentTask, data: bytes) -> CheckedDocument:
@@ -123,7 +123,7 @@ def check_file(task: FileTask) -> Hashed[Described]:
         if task.format:
             reading = formats.read(task.format, source, name, deep=task.deep)
         stated = list(filter(None, map(stated_fixity.algorithm_of, task.references)))
-        digests, [digest, *others] = _hash(source.blocks(), task, "sha256", *stated)
+        digests, [digest, *others] = hash_blocks(source.blocks(), task, "sha256", *stated)
     actual = dict(zip(stated, others, strict=True))
     for reference in task.references:
         reading.findings += stated_fixity.compare(reference, name, source.size, actual)
@@ -137,19 +137,19 @@ def check_file(task: FileTask) -> Hashed[Described]:
 
 def read_signed(task: Task) -> Hashed[Evidence]:
     data = read_xml_bytes(task.file.path)
-    return Hashed(read_evidence(data), _hash([data], task)[0])
+    return Hashed(read_evidence(data), hash_blocks([data], task)[0])
 
 
 def take_digests(task: Task) -> Hashed[None]:
     with open_source(task.file.path) as source:
-        return Hashed(None, _hash(source.blocks(), task)[0])
+        return Hashed(None, hash_blocks(source.blocks(), task)[0])
 
 
 def check_fixity(task: FixityTask) -> Hashed[Finding | None]:
     """By the digest alone. A file's size and date prove nothing."""
     wanted = task.fixity
     with open_source(task.file.path) as source:
-        digests, [digest] = _hash(source.blocks(), task, wanted.algorithm)
+        digests, [digest] = hash_blocks(source.blocks(), task, wanted.algorithm)
     actual = Fixity(wanted.algorithm, digest, source.size)
     return Hashed(None if digest == wanted.digest else mismatch(task.file, actual, wanted), digests)
 

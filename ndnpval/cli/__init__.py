@@ -6,7 +6,7 @@ import os
 import sys
 from collections.abc import Callable, Sequence
 
-from ndnpval.cli import check, collisions, demo, keys, rules, view
+from ndnpval.cli import check, collisions, demo, grade, keys, rules, view
 from ndnpval.cli.common import Formatter
 from ndnpval.errors import NdnpvalError, cause
 from ndnpval.version import __version__
@@ -21,6 +21,7 @@ Validate a digitised newspaper batch once, sign it, and verify it ever after.
                 ndnpval keys export --out FILE  your public key, for the archive
   archive       ndnpval keys add FILE           trust that key
                 ndnpval verify BATCH            check signatures and digests only
+                ndnpval grade PATH              the ingest level of any other deposit
 """
 _EXIT_CODES = """\
 exit codes:
@@ -38,7 +39,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"ndnpval {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
-    for group in (check, view, collisions, keys, rules, demo):
+    for group in (check, view, collisions, grade, keys, rules, demo):
         group.add_commands(commands)
     parser.set_defaults(run=None, parser=parser)
     return parser

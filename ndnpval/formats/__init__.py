@@ -1,7 +1,7 @@
 """One module a format: bytes in, facts and well-formedness findings out.
 
-Nothing here knows NDNP. A format's module has one function, `read(source, reading)`, and one
-row in FORMATS. It is imported on first use, as its library may be slow to load.
+Nothing here knows NDNP. A format's module has one function, `read(source, reading)`. One that a
+profile can judge has a row in FORMATS. It is imported on first use, as its library may be slow.
 """
 
 from dataclasses import dataclass

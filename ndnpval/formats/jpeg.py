@@ -1,9 +1,17 @@
-"""The frame header of a JPEG stream."""
+"""JPEG: the frame header of a stream, and whether a file decodes."""
 
+import re
 import struct
 from typing import NamedTuple
 
+from ndnpval.formats import level_faults
+from ndnpval.formats.reading import Reading
+from ndnpval.formats.source import NotTestedError, Source, TooLargeError
+
+MAX_BYTES = 500_000_000
+
 _FRAME_MARKERS = set(range(0xC0, 0xD0)) - {0xC4, 0xC8, 0xCC}
+_UNSUPPORTED = re.compile("(?i)unsupported JPEG process|not (supported|implemented)|limit")
 
 
 class Frame(NamedTuple):
@@ -35,3 +43,30 @@ def read_frame(data: bytes) -> Frame:
             return frame
         offset += 2 + int.from_bytes(data[offset + 2 : offset + 4])
     raise JpegError("its header is damaged")
+
+
+def read(source: Source, reading: Reading) -> None:
+    import pikepdf
+
+    from ndnpval.formats.pixels import MAX_PIXELS
+
+    data = source.read_all(MAX_BYTES)
+    try:
+        frame = read_frame(data)
+    except JpegError as error:
+        reading.report(level_faults.JPEG_MALFORMED, str(error))
+        return
+    for name, value in zip(("bit_depth", "height", "width", "components"), frame, strict=True):
+        reading.add(name, value)
+    if frame.width * frame.height > MAX_PIXELS:
+        raise TooLargeError(f"the image has more than {MAX_PIXELS:,} pixels")
+    # Through qpdf's libjpeg, because Pillow passes over the decoder's word of corrupt data.
+    with pikepdf.new() as scratch:
+        stream = pikepdf.Stream(scratch, data, Filter=pikepdf.Name.DCTDecode)
+        try:
+            stream.get_stream_buffer(pikepdf.StreamDecodeLevel.all)
+        except (pikepdf.PdfError, pikepdf.DataDecodingError, RuntimeError, ValueError) as error:
+            complaint = " ".join((*scratch.get_warnings(), str(error)))
+            if frame.bits != 8 or _UNSUPPORTED.search(complaint):
+                raise NotTestedError("there is no decoder for this kind of JPEG") from None
+            reading.report(level_faults.JPEG_MALFORMED, "its compressed data is corrupt")

@@ -5,7 +5,7 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, cast
 
 _BLOCK = 256 * 1024
 
@@ -16,6 +16,10 @@ class FileChangedError(OSError):
 
 class TooLargeError(Exception):
     """The input is beyond one of the documented limits."""
+
+
+class NotTestedError(Exception):
+    """A test could not be made. That says nothing against the file."""
 
 
 class Source:
@@ -65,9 +69,12 @@ class Source:
         for index in range(-(-self.size // _BLOCK)):
             yield self._blocks.get(index) or self._load(index, buffer)
 
-    def stream(self) -> BinaryIO:
+    def stream(self, *, keep: bool = True) -> BinaryIO:
         """A file object over the same bytes, for a library that wants one."""
-        return io.BufferedReader(_Stream(self))
+        if keep:
+            return io.BufferedReader(_Stream(self))
+        self._file.seek(0)
+        return cast(BinaryIO, self._file)
 
     def _load(self, index: int, buffer: memoryview) -> memoryview:
         block = buffer[: min(_BLOCK, self.size - index * _BLOCK)]

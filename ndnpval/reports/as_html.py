@@ -1,14 +1,13 @@
 """The HTML report: one file without scripts, to be mailed. Verdict, then by rule, then by issue."""
 
-import html
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from pathlib import PurePath
 
-from ndnpval.findings import Finding, Outcome, Result, Severity, counted
-from ndnpval.reports import common
+from ndnpval.findings import Finding, Grading, Outcome, Result, Severity, counted
+from ndnpval.reports import common, levels_html
+from ndnpval.reports.markup import mark, table, text
 from ndnpval.version import __version__
 
-_ROWS_UNFOLDED = 20
 _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #1c2128; background: #fff;
   max-width: 64rem; margin: 2rem auto; padding: 0 1rem; }
@@ -31,14 +30,17 @@ th, td { text-align: left; vertical-align: top; padding: .3rem .8rem .3rem 0;
   border-bottom: 1px solid #d8dde3; overflow-wrap: anywhere; }
 summary { cursor: pointer; margin: .3rem 0; }
 a { color: #1d4f9c; }
+.bars { display: flex; gap: 2px; }
+.bars span { min-width: fit-content; padding: .15rem .5rem; white-space: nowrap; }
 footer { margin-top: 3rem; }
 """
+_FOOTNOTES = {"validate": "A warning fails only under --strict."}
 
 
 def render(result: Result) -> str:
     root = PurePath(result.root)
     # The reader is often outside the library, so the rest of the path stays at home.
-    name = _text(root.parent.name if root.name == "data" else root.name)
+    name = text(root.parent.name if root.name == "data" else root.name)
     word, _, details = common.verdict(result).partition(": ")
     parts = [
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
@@ -48,49 +50,33 @@ def render(result: Result) -> str:
         f"<title>{word}: {name}</title>\n<style>{_STYLE}</style>\n</head>\n<body>",
         f'<header class="{"passed" if result.ok else "failed"}">',
         f"<h1>{word}: {name}</h1><p>{details}</p></header>\n<main>",
+        *(levels_html.chart(result) if isinstance(result, Grading) else ()),
         *_by_rule(result),
-        *_by_record(result),
+        *(levels_html.files(result) if isinstance(result, Grading) else _by_record(result)),
         f"</main>\n<footer><small>From ndnpval {result.command}, version {__version__}. "
-        "A warning fails only under --strict.</small></footer>\n</body>\n</html>\n",
+        f"{_FOOTNOTES.get(result.command, '')}</small></footer>\n</body>\n</html>\n",
     ]
     return "\n".join(parts)
 
 
-def _text(text: str) -> str:
-    return html.escape(common.printable(text))
-
-
-def _mark(word: str, style: str | None = None) -> str:
-    return f'<span class="mark {style or word}">{word}</span>'
-
-
 def _anchor(finding: Finding) -> str:
-    return _text(f"{common.label(finding)}-{finding.rule}")
-
-
-def _table(heads: tuple[str, ...], rows: Sequence[tuple[str, ...]]) -> str:
-    head = "".join(f'<th scope="col">{cell}</th>' for cell in heads)
-    body = "\n".join(f"<tr><td>{'</td><td>'.join(row)}</td></tr>" for row in rows)
-    table = f"<table><tr>{head}</tr>\n{body}</table>"
-    if len(rows) <= _ROWS_UNFOLDED:
-        return table
-    return f"<details><summary>Show all {len(rows):,}</summary>{table}</details>"
+    return text(f"{common.label(finding)}-{finding.rule}")
 
 
 def _row(finding: Finding) -> tuple[str, str]:
-    return _text(common.place(finding) or "the whole delivery"), _text(common.found(finding))
+    return text(common.place(finding) or "the whole delivery"), text(common.found(finding))
 
 
 def _by_rule(result: Result) -> Iterator[str]:
     yield "<h2>By rule</h2>" if result.findings else "<h2>Nothing to mend</h2>"
     for group in common.by_rule(result, list(Severity)):
         first, files = group[0], counted(len({finding.file for finding in group}), "file")
-        title = f"{_mark(common.label(first))} {_text(first.rule)} <small>{files}</small>"
+        title = f"{mark(common.label(first))} {text(first.rule)} <small>{files}</small>"
         yield f'<h3 id="{_anchor(first)}">{title}</h3>'
         for alike in common.by_advice(group):
-            parts = (f"<dt>{head}</dt><dd>{_text(t)}</dd>" for head, t in common.advice(alike[0]))
+            parts = (f"<dt>{head}</dt><dd>{text(t)}</dd>" for head, t in common.advice(alike[0]))
             yield f"<dl>{''.join(parts)}</dl>"
-            yield _table(("Where", "Found"), [_row(finding) for finding in alike])
+            yield table(("Where", "Found"), [_row(finding) for finding in alike])
 
 
 def _by_record(result: Result) -> Iterator[str]:
@@ -101,27 +87,27 @@ def _by_record(result: Result) -> Iterator[str]:
         own = findings.pop(outcome.file, [])
         if own or common.has_failed(outcome.status):
             signer = f" <small>signer {_signer(outcome)}</small>" if outcome.signer else ""
-            yield f"<h3>{_status(outcome)} {_text(outcome.file)}{signer}</h3>"
+            yield f"<h3>{_status(outcome)} {text(outcome.file)}{signer}</h3>"
             yield _faults(own) if own else "<p>It fails for the faults in what it lists.</p>"
         else:
-            quiet.append((_text(outcome.file), _status(outcome), _signer(outcome)))
+            quiet.append((text(outcome.file), _status(outcome), _signer(outcome)))
     if rest := [finding for group in findings.values() for finding in group]:
         yield f"<h3>The delivery as a whole</h3>{_faults(rest)}"
     if quiet:
-        yield f"<h3>Without findings</h3>{_table(('File', 'Status', 'Signer'), quiet)}"
+        yield f"<h3>Without findings</h3>{table(('File', 'Status', 'Signer'), quiet)}"
 
 
 def _status(outcome: Outcome) -> str:
-    return _mark(outcome.status, "failed" if common.has_failed(outcome.status) else "passed")
+    return mark(outcome.status, "failed" if common.has_failed(outcome.status) else "passed")
 
 
 def _signer(outcome: Outcome) -> str:
-    return _text(outcome.signer or "") + " (legacy)" * outcome.legacy
+    return text(outcome.signer or "") + " (legacy)" * outcome.legacy
 
 
 def _faults(findings: list[Finding]) -> str:
     rows = [
-        (f'{_mark(common.label(f))} <a href="#{_anchor(f)}">{_text(f.rule)}</a>', *_row(f))
+        (f'{mark(common.label(f))} <a href="#{_anchor(f)}">{text(f.rule)}</a>', *_row(f))
         for f in sorted(findings, key=lambda finding: list(Severity).index(finding.severity))
     ]
-    return _table(("Rule", "Where", "Found"), rows)
+    return table(("Rule", "Where", "Found"), rows)

@@ -1,7 +1,7 @@
 """The JSON report. Outside scripts read its keys, so none is ever renamed or removed."""
 
 import json
-from dataclasses import asdict
+from dataclasses import asdict, fields
 
 from ndnpval.findings import Result
 from ndnpval.version import __version__
@@ -14,6 +14,7 @@ def render(result: Result) -> str:
         "version": __version__,
         "root": result.root,
         "files_checked": result.files_checked,
+        **{f.name: getattr(result, f.name) for f in fields(result)[len(fields(Result)) :]},
         "objects": [asdict(outcome) for outcome in result.objects],
         "findings": [{**asdict(f), "message": f.message} for f in result.findings],
     }

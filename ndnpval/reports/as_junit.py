@@ -2,7 +2,8 @@
 
 from xml.etree import ElementTree
 
-from ndnpval.findings import Finding, Result, Severity, passes
+from ndnpval.findings import Finding, Grade, Result, Severity, passes
+from ndnpval.reports import levels
 from ndnpval.reports.common import by_record, has_failed, label, printable, verdict
 
 
@@ -26,14 +27,22 @@ def render(result: Result) -> str:
     }
     root = ElementTree.Element("testsuites", counts)
     suite = ElementTree.SubElement(root, "testsuite", counts, name=name)
+    grades = {outcome.file: outcome for outcome in result.objects if isinstance(outcome, Grade)}
     for file, failed, own in cases:
         case = ElementTree.SubElement(suite, "testcase", classname=name, name=printable(file))
+        said = (
+            [printable(line.strip()) for line in levels.of_file(grades[file])]
+            if file in grades
+            else []
+        )
         if failed:
             rules = dict.fromkeys(f.rule for f in own if f.severity == Severity.ERROR)
             message = printable(", ".join(rules)) or verdict(result)
             ElementTree.SubElement(case, "failure", message=message).text = _lines(own)
         elif own:
-            ElementTree.SubElement(case, "system-out").text = _lines(own)
+            said.append(_lines(own))
+        if said:
+            ElementTree.SubElement(case, "system-out").text = "\n".join(said)
     ElementTree.indent(root)
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{ElementTree.tostring(root, "unicode")}\n'
 

@@ -3,8 +3,8 @@
 import textwrap
 from collections.abc import Iterator
 
-from ndnpval.findings import Finding, Result, Severity, counted
-from ndnpval.reports import common
+from ndnpval.findings import Finding, Grading, Result, Severity, counted
+from ndnpval.reports import common, levels
 
 # Up to the first number of findings are all shown. Of more, only the second number are.
 _SHOWN = {Severity.ERROR: (40, 8), Severity.WARNING: (8, 3), Severity.INFO: (3, 2)}
@@ -46,7 +46,9 @@ def _advice(label: str, text: str) -> list[str]:
 
 
 def _objects(result: Result, complete: bool) -> Iterator[str]:
-    if complete or len(result.objects) <= _OBJECTS_SHOWN:
+    if isinstance(result, Grading):
+        yield from levels.as_lines(result, complete or len(result.objects) <= _OBJECTS_SHOWN)
+    elif complete or len(result.objects) <= _OBJECTS_SHOWN:
         for outcome in result.objects:
             legacy = ", legacy" if outcome.legacy else ""
             signer = f"  ({outcome.signer}{legacy})" if outcome.signer else ""

@@ -3,13 +3,15 @@
 import re
 from collections import Counter
 
-from ndnpval.findings import Finding, Result, Severity, Status, counted
+from ndnpval.findings import Finding, Grading, Result, Severity, Status, counted
+from ndnpval.reports import levels
 
 _VERDICTS = {
     "validate": ("VALID", "INVALID"),
     "verify": ("VERIFIED", "FAILED"),
     "bag": ("BAGGED", "NOT BAGGED"),
     "collisions": ("NO COLLISIONS", "NOT CLEAR"),
+    "grade": ("ACCEPTED", "REJECTED"),
 }
 _CONTROLS = re.compile("[\0-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
@@ -28,6 +30,8 @@ def verdict(result: Result) -> str:
     if word == "VALID" and not statuses[Status.VALID]:
         word = "VALID AND SIGNED"
     tally = ", ".join(f"{statuses[status]:,} {status}" for status in Status if statuses[status])
+    if isinstance(result, Grading):
+        tally = levels.summary(result)
     errors = counted(severities[Severity.ERROR], "error")
     warnings = counted(severities[Severity.WARNING], "warning")
     strict = " Warnings fail under --strict." * (not result.ok and not severities[Severity.ERROR])

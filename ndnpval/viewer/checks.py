@@ -1,6 +1,5 @@
-"""Run one check at a time in the background, and keep what the checks have found."""
+"""Run one check at a time in the background."""
 
-import datetime
 import logging
 import threading
 import time
@@ -10,17 +9,15 @@ from pathlib import Path
 from ndnpval import storage
 from ndnpval.batch.delivery import Part
 from ndnpval.errors import NdnpvalError, cause
-from ndnpval.findings import Finding, Progress, Result, passes
-from ndnpval.reports.common import by_record, has_failed
-from ndnpval.review import REVIEW_NOTE
+from ndnpval.findings import Progress, Result
 from ndnpval.rules.exemptions import load_exemptions
 from ndnpval.rules.loading import DEFAULT_PROFILE, load_profile
 from ndnpval.trust import keyring_file
 from ndnpval.validate import validate
 from ndnpval.verify import verify
+from ndnpval.viewer.ledger import Ledger, Run
 from ndnpval.viewer.shelf import Shelf
 
-ACTIONS = {"validate": "Validate", "sign": "Validate and sign", "verify": "Verify"}
 _SECONDS_TO_STOP = 10
 
 
@@ -48,39 +45,6 @@ class Terms:
         return self.key is not None and b"ENCRYPTED" in storage.read_bytes(self.key, "key")
 
 
-@dataclass
-class Run:
-    """`names` is None for the whole folder. It ends with a `result`, or else a `failure`."""
-
-    number: int
-    action: str
-    scope: str
-    names: tuple[str, ...] | None
-    started: datetime.datetime = field(default_factory=datetime.datetime.now)
-    progress: Progress | None = None
-    step_began: float = 0.0
-    cancelled: bool = False
-    result: Result | None = None
-    failure: str = ""
-
-    @property
-    def title(self) -> str:
-        return f"{ACTIONS[self.action]}: {self.scope}"
-
-
-@dataclass(frozen=True)
-class Standing:
-    """What the latest check of one record or file said of it."""
-
-    run: Run
-    status: str
-    findings: list[Finding]
-
-    @property
-    def failed(self) -> bool:
-        return self.status in ("invalid", "failed")
-
-
 class _Cancelled(Exception):
     pass
 
@@ -91,14 +55,7 @@ class Checks:
         self._thread: threading.Thread | None = None
         self.running: Run | None = None
         self.latest: Run | None = None
-        # The last run on the whole folder that came to an end. Only it gives a verdict on all.
-        self.whole: Run | None = None
-        # By the name of a record or a file. What concerns none is under None.
-        self.standings: dict[str | None, Standing] = {}
-
-    @property
-    def findings(self) -> list[Finding]:
-        return [finding for standing in self.standings.values() for finding in standing.findings]
+        self.ledger = Ledger()
 
     def start(
         self,
@@ -132,7 +89,6 @@ class Checks:
     def _work(self, run: Run, shelf: Shelf, deep: bool, passphrase: str | None) -> None:
         try:
             run.result = self._check(run, shelf, deep, passphrase)
-            self._take_in(run, run.result, shelf)
         except _Cancelled:
             kept = " What was signed is whole, and is kept." * (run.action == "sign")
             run.failure = f"It was cancelled, so there is no verdict.{kept}"
@@ -143,6 +99,7 @@ class Checks:
         except Exception as error:
             logging.getLogger(__name__).debug("The check failed", exc_info=True)
             run.failure = f"The check failed with {type(error).__name__}: {error}"
+        self.ledger.take_in(run, shelf)
         self.latest, self.running = run, None
 
     def _check(self, run: Run, shelf: Shelf, deep: bool, passphrase: str | None) -> Result:
@@ -176,24 +133,3 @@ class Checks:
             jobs=terms.jobs,
             progress=advance,
         )
-
-    def _take_in(self, run: Run, result: Result, shelf: Shelf) -> None:
-        findings = {
-            record: [finding for finding in own if finding.rule != REVIEW_NOTE.id]
-            for record, own in by_record(result).items()
-        }
-        standings = {} if run.names is None else dict(self.standings)
-        for outcome in result.objects:
-            item, own = shelf.item_for(outcome.file), findings.pop(outcome.file, [])
-            status = str(outcome.status)
-            if not has_failed(outcome.status) and not passes(own):
-                status = "failed" if run.action == "verify" else "invalid"
-            standings[item.name if item else outcome.file] = Standing(run, status, own)
-        rest = [finding for own in findings.values() for finding in own]
-        if run.names is None:
-            self.whole = run
-        elif None in standings:
-            rest = list(dict.fromkeys(standings[None].findings + rest))
-        if self.whole and self.whole.result and self.whole.result.ok and not result.ok:
-            self.whole = None  # A part has failed since.
-        self.standings = standings | {None: Standing(run, "", rest)}

@@ -1,12 +1,14 @@
 """The viewer's state: the folder that is open, its checks, and the workers that draw pages."""
 
+import time
 from pathlib import Path
 
 from ndnpval.batch.delivery import kind_of
 from ndnpval.errors import NdnpvalError
 from ndnpval.review import Review
 from ndnpval.viewer.checks import Checks, Terms
-from ndnpval.viewer.shelf import Shelf
+from ndnpval.viewer.contents import Contents
+from ndnpval.viewer.shelf import Item, Shelf
 from ndnpval.viewer.studio import Studio
 
 
@@ -23,16 +25,38 @@ class Opened:
         self.first = None if path.is_dir() or kind == "batch" else path.name
         self._path = path.parent if self.first else path
         self._shelf = Shelf(self._path)
-        self.root = self._shelf.root
-        self.review = Review(self.root)
         self.checks = Checks(terms)
+        self.ledger = self.checks.ledger
+
+    @property
+    def root(self) -> Path:
+        return self._shelf.root
+
+    @property
+    def review(self) -> Review:
+        return Review(self.root)
 
     @property
     def shelf(self) -> Shelf:
-        """Read again once the batch file has been edited."""
+        """Read again whenever it may be out of date."""
         if self._shelf.is_outdated():
-            self._shelf = Shelf(self._path)
+            before, self._shelf = self._shelf, Shelf(self._path)
+            if before.batch_file or before.items != self._shelf.items:
+                self.ledger.note_change(None, time.time())
         return self._shelf
+
+    def contents(self, item: Item) -> Contents:
+        """Looking at a record also shows whether its last check still speaks for its files."""
+        shelf = self.shelf
+        contents, standing = shelf.contents(item), self.ledger.standings.get(item.name)
+        if standing and not standing.failed and not self.checks.running:
+            listed = (file.located for sheet in contents.sheets for file in sheet.files)
+            now = time.time()
+            times = [f.modified_ns / 1e9 if f else now for f in (shelf.locate(item.name), *listed)]
+            changed = max((when for when in times if when <= now), default=0)
+            if any(run.started.timestamp() < changed for run in standing.runs):
+                self.ledger.note_change(item.name, changed)
+        return contents
 
 
 class Desk:

@@ -127,7 +127,9 @@ def _whole(file: Located) -> Image.Image:
     with file.path.open("rb") as stream:
         image = Image.open(stream, formats=_KINDS)
         image.load()
-    return _displayable(image)
+    # Pillow turns a TIFF whose zero is white the right way only up to 8 bits.
+    is_negative = image.mode.startswith("I;16") and getattr(image, "tag_v2", {}).get(262) == 0
+    return ImageOps.invert(_displayable(image)) if is_negative else _displayable(image)
 
 
 @lru_cache(maxsize=2)
@@ -155,6 +157,9 @@ def _rendered(file: Located, halvings: int) -> Image.Image:
 def _displayable(image: Image.Image) -> Image.Image:
     if image.mode.startswith("I;16"):
         return Image.fromarray((numpy.asarray(image) >> 8).astype("uint8"))
+    if image.mode in ("I", "F"):  # These have no fixed white.
+        values = numpy.nan_to_num(numpy.asarray(image, "float32"))
+        return Image.fromarray((values.clip(0) * (255 / max(values.max(), 1))).astype("uint8"))
     if image.mode in ("L", "RGB"):
         return image
-    return image.convert("L" if image.mode in ("1", "LA", "I", "F") else "RGB")
+    return image.convert("L" if image.mode in ("1", "LA") else "RGB")

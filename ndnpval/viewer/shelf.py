@@ -4,6 +4,7 @@ import datetime
 import os
 import posixpath
 import re
+import time
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -54,6 +55,7 @@ class Shelf:
     def __init__(self, path: Path) -> None:
         self.batch_file = None if path.is_dir() else path.name
         self.root = path.parent if self.batch_file else path
+        began = time.monotonic()
         self.fault = self.name = ""
         self.awardee: str | None = None
         self._batch: Located | None = None
@@ -69,6 +71,8 @@ class Shelf:
         items = self._listed(self.batch_file) if self.batch_file else self._found()
         self.name = self.name or self.root.name or str(self.root)
         self.items = sorted({item.name: item for item in items}.values(), key=lambda i: i.order)
+        # Without a batch file to watch, look again often, but seldom enough to stay quick.
+        self._expiry = began + 1 + 20 * (time.monotonic() - began)
         self._by_file = {
             name: item
             for spelling in (source_name, signed_name, str)
@@ -77,7 +81,7 @@ class Shelf:
         }
 
     def is_outdated(self) -> bool:
-        return bool(self._batch and self._batch.changed_since())
+        return self._batch.changed_since() if self._batch else time.monotonic() > self._expiry
 
     def item_for(self, file: str | None) -> Item | None:
         """By the name of its source or its signed copy."""
@@ -101,7 +105,8 @@ class Shelf:
         return None
 
     def unsigned(self) -> list[Item]:
-        return [item for item in self.items if not self.signed_copy(item.name)]
+        unsigned = (item for item in self.items if not self.signed_copy(item.name))
+        return [item for item in unsigned if os.path.lexists(self.root / item.name)]
 
     def neighbours(self, item: Item) -> tuple[Item | None, Item | None]:
         """The records of its kind and title that come before it and after it."""

@@ -22,7 +22,7 @@ _STANDINGS = {
 
 @dataclass(frozen=True)
 class Signer:
-    """`standing` is trusted, legacy, revoked, unknown, not authorised, broken or unsigned."""
+    """`standing` is one word for a person, such as trusted, legacy, revoked or unsigned."""
 
     standing: str
     name: str = ""
@@ -33,7 +33,7 @@ class Signer:
 def signer_of(name: str, shelf: Shelf, keyring: Keyring) -> Signer:
     file = shelf.locate(shelf.signed_copy(name) or name)
     if file is None:
-        return Signer("unsigned", reason="the file is not there")
+        return Signer("missing", reason="the file is not there")
     try:
         evidence = read_evidence(read_xml_bytes(file.path))
     except (OSError, TooLargeError, xml.XmlError):

@@ -109,7 +109,7 @@ def test_a_page_is_zoomed_moved_searched_flagged_and_turned(open_viewer, pristin
     page.keyboard.press("w")
     assert coloured() == (True, False)
     page.keyboard.type("/sample GAZETTE\n")
-    expect(page.locator("#hits")).to_have_text("1 of 1")
+    expect(page.locator("#hits")).to_have_text("Hit 1 of 1")
     assert coloured() == (True, True)
     page.get_by_role("tab", name="Text").click()
     expect(page.locator("#ocr mark")).to_have_text(

@@ -50,6 +50,16 @@ def test_flags_follow_a_batch_by_its_name(visit, signed, archive, tmp_path):
     assert not found(ndnpval.validate(moved, jobs=0), "review_note")
 
 
+def test_flags_outlast_a_new_name_and_a_second_window(visit, sample):
+    visitor = visit(sample.root)
+    flag(visitor, sample, text="first")
+    edit(sample.batch_file, 'name="batch_', 'name="another_')
+    file = sample.pages[0].with_suffix(".tif").relative_to(sample.root).as_posix()
+    assert visitor.post("notes", file=file, reason="Other", seen="").status_code == 409
+    flag(visitor, sample, 1)
+    assert len(found(ndnpval.validate(sample.root, jobs=0), "review_note")) == 2
+
+
 def test_a_flag_is_changed_and_removed_and_a_saved_report_follows(visit, sample):
     visitor = visit(sample.root)
     visitor.check("validate")

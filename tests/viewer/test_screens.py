@@ -198,3 +198,60 @@ def test_a_plain_folder_is_listed_and_one_file_checked(visit, pristine, tmp_path
     assert not visitor.check("validate", name="0003.jp2").result.ok
     assert "file_empty" in visitor.text("file/0003.jp2")
     assert visitor.check("validate", name="0003.xml").result.ok
+
+
+def status_of(visitor, batch, issue):
+    screen = visitor.screen(f"record/{name(batch, batch.issues[issue])}")
+    return screen.xpath("normalize-space(//h1/following-sibling::span/text())")
+
+
+def test_a_check_of_one_issue_keeps_what_only_the_whole_can_find(visit, signed, archive):
+    visitor = visit(signed.root, keyrings=[archive.keyring], key=archive.key)
+    assert archive.sign(signed.issues[1], force=True).ok
+    visitor.check("verify")
+    assert visitor.check("verify", name=name(signed, signed.issues[1])).result.ok
+    assert status_of(visitor, signed, 1) == "Failed"
+    edit(signed.batch_file, 'issueDate="1905-03-04"', 'issueDate="1905-03-05"')
+    visitor.check("validate")
+    assert visitor.check("validate", name=name(signed, signed.issues[0])).result.ok
+    assert status_of(visitor, signed, 0) == "Invalid"
+
+
+def test_validating_does_not_hide_a_failed_verification_but_signing_ends_it(visit, signed, archive):
+    visitor = visit(signed.root, keyrings=[archive.keyring], key=archive.key)
+    flip(signed.pages[0].with_suffix(".tif"))
+    visitor.check("verify")
+    assert visitor.check("validate").result.ok
+    assert status_of(visitor, signed, 0) == "Failed"
+    assert "fixity_mismatch" in visitor.text("findings")
+    visitor.check("sign")
+    assert status_of(visitor, signed, 0) == "Signed"
+    assert "Failed" not in visitor.text("")
+
+
+@pytest.mark.parametrize("change", ["signing", "batch file", "page"])
+def test_a_change_withdraws_a_good_verdict(visit, signed, archive, change):
+    visitor = visit(signed.root, keyrings=[archive.keyring], key=archive.key)
+    visitor.check("verify")
+    assert "Verify: the whole batch" in visitor.text("")
+    if change == "signing":
+        flip(signed.pages[0].with_suffix(".tif"))
+        visitor.check("sign", name=name(signed, signed.issues[0]))
+    elif change == "batch file":
+        edit(signed.batch_file, "</batch>", "<issue>new.xml</issue></batch>")
+    else:
+        signed.pages[0].with_suffix(".tif").unlink()
+        assert status_of(visitor, signed, 0) == "Changed since"
+    assert "Verify: the whole batch" not in visitor.text("")
+
+
+def test_a_page_that_was_never_read_is_not_called_sound(visit, sample):
+    visitor = visit(sample.root)
+    visitor.check("verify")
+    assert "may not have been read" in visitor.text(f"page/1/{name(sample, sample.issues[0])}")
+
+
+def test_xml_is_shown_in_the_encoding_that_it_declares(visit, tmp_path):
+    text = '<?xml version="1.0" encoding="ISO-8859-2"?><a>Łódź</a>'
+    (tmp_path / "a.xml").write_bytes(text.encode("iso-8859-2"))
+    assert text in visit(tmp_path).text("file/a.xml")

@@ -15,8 +15,8 @@ from ndnpval.findings import counted
 from ndnpval.reports import common as wording
 from ndnpval.reports import figures
 from ndnpval.version import __version__
-from ndnpval.viewer.checks import ACTIONS
 from ndnpval.viewer.desk import Desk
+from ndnpval.viewer.ledger import ACTIONS
 from ndnpval.viewer.routes import browse, checking, files, folders, images, notes, pages
 from ndnpval.viewer.studio import UnreadableError
 

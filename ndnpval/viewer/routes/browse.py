@@ -25,7 +25,7 @@ def start() -> ResponseReturnValue:
 
 @routes.get("/batch")
 def overview() -> str:
-    shelf, standings = opened().shelf, opened().checks.standings
+    shelf, standings = opened().shelf, opened().ledger.standings
     titles = []
     for lccn, name in shelf.titles.items():
         issues = shelf.issues_of(lccn)
@@ -79,7 +79,8 @@ def _month(year: int, month: int) -> tuple[str, list[list[datetime.date | None]]
 @routes.get("/record/<name:name>")
 def record(name: str) -> str:
     shelf, item = opened().shelf, item_named(name)
-    contents, standing = shelf.contents(item), opened().checks.standings.get(item.name)
+    contents = opened().contents(item)
+    standing = opened().ledger.standings.get(item.name)
     reels = {page.reel for page in contents.record.pages} if contents.record else set()
     return render_template(
         "record.html",

@@ -9,7 +9,7 @@ from flask.typing import ResponseReturnValue
 from ndnpval.reports import figures, report
 from ndnpval.reports.common import label
 from ndnpval.review import with_notes
-from ndnpval.viewer.checks import ACTIONS
+from ndnpval.viewer.ledger import ACTIONS
 from ndnpval.viewer.routes.common import by_rule, file_named, leaf_of, opened
 
 routes = Blueprint("checking", __name__)
@@ -60,7 +60,7 @@ def cancel() -> Response:
 
 @routes.get("/findings")
 def findings() -> str:
-    groups, rule = by_rule(opened().checks.findings), request.args.get("rule")
+    groups, rule = by_rule(opened().ledger.findings), request.args.get("rule")
     if rule is None:
         return render_template("findings.html", groups=groups)
     kind = request.args.get("kind")
@@ -91,8 +91,7 @@ def place(name: str) -> ResponseReturnValue:
 
 @routes.get("/report/<int:number>/<form>")
 def download(number: int, form: str) -> Response:
-    checks = opened().checks
-    run = next((r for r in (checks.latest, checks.whole) if r and r.number == number), None)
+    run = next((run for run in opened().ledger.verdicts if run.number == number), None)
     if not (run and run.result and form in _REPORTS):
         abort(404, "There is no such report. A later check may have taken its place.")
     text = report(with_notes(run.result, whole=run.names is None), form)

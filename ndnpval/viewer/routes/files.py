@@ -3,6 +3,7 @@
 import datetime
 import posixpath
 import re
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -59,7 +60,7 @@ def listing(name: str) -> str:
         inner, is_folder = posixpath.join(name, path.name), _is_folder_in(root, path)
         file = None if is_folder else folder.open(inner, [])
         rows.append(Row(inner, is_folder, file, is_text(inner) and bool(is_folder or file)))
-    failing = {f.file for f in opened().checks.findings if f.severity == "error"}
+    failing = {f.file for f in opened().ledger.findings if f.severity == "error"}
     is_batch = bool(name) and holds_batch(root / name)
     return render_template(
         "files.html", name=name, leaf=leaf, rows=rows, failing=failing, is_batch=is_batch
@@ -78,11 +79,11 @@ def file(name: str) -> str:
     located = file_named(name)
     if format_of(located.name) in IMAGE_FORMATS:
         return _image(located)
-    findings = [f for f in opened().checks.findings if f.file == located.name]
+    findings = [f for f in opened().ledger.findings if f.file == located.name]
     line, pieces, fault = request.args.get("line", 0, int), [], ""
     if located.name.lower().endswith(_TEXT_SUFFIXES):
         try:
-            pieces = _pieces(decode_text(read_xml_bytes(located.path)))
+            pieces = _pieces(_decoded(read_xml_bytes(located.path)))
         except TooLargeError as error:
             fault = f"It is not shown, as {error}."
     else:
@@ -99,6 +100,14 @@ def file(name: str) -> str:
         item=opened().shelf.item_for(located.name),
         can_check=kind_of(located.path) in ("alto", "record"),
     )
+
+
+def _decoded(data: bytes) -> str:
+    if declared := re.match(rb"""<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""", data):
+        with suppress(LookupError, UnicodeError):
+            if (text := data.decode(declared[1].decode())).startswith("<"):
+                data = text.encode()
+    return decode_text(data)
 
 
 def _pieces(text: str) -> list[tuple[int, bool, str]]:

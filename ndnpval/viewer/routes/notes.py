@@ -3,7 +3,7 @@
 from flask import Blueprint, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from ndnpval.viewer.routes.common import file_named, item_named, leaf_of, opened
+from ndnpval.viewer.routes.common import file_named, item_named, leaf_of, notes_by_file, opened
 
 routes = Blueprint("notes", __name__)
 
@@ -26,6 +26,10 @@ def flag() -> ResponseReturnValue:
     sheets = opened().shelf.contents(item).sheets if item else []
     if not any(file.name == name for sheet in sheets for file in sheet.files):
         name = file_named(name).name
+    note = notes_by_file().get(name)
+    kept = f"{note.reason}: {note.text}" if note else ""
+    if kept and form.get("seen", kept).split() != kept.split():
+        abort(409, f"Meanwhile it was flagged in another window, as {kept}. Load this page again.")
     opened().review.flag(name, item.name if item else None, form["reason"], text)
     return "", 204
 

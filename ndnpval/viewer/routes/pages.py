@@ -21,8 +21,8 @@ routes = Blueprint("pages", __name__)
 
 @routes.get("/page/<int:number>/<name:name>")
 def page(name: str, number: int) -> str:
-    shelf, item = opened().shelf, item_named(name)
-    contents = shelf.contents(item)
+    item = item_named(name)
+    contents = opened().contents(item)
     if not 1 <= number <= len(contents.sheets):
         abort(404, f"{item.label} has no page {number}.")
     sheet, count = contents.sheets[number - 1], len(contents.sheets)
@@ -40,8 +40,8 @@ def page(name: str, number: int) -> str:
 def show(sheet: Sheet, item: Item | None, *, wanted: str, **context: object) -> str:
     """`wanted` is the format to show, if the page has it."""
     names = [file.name for file in sheet.files]
-    standings = opened().checks.standings
-    findings = [f for f in opened().checks.findings if f.file in names]
+    standings = opened().ledger.standings
+    findings = [f for f in opened().ledger.findings if f.file in names]
     notes = notes_by_file()
     return render_template(
         "page.html",
@@ -51,7 +51,7 @@ def show(sheet: Sheet, item: Item | None, *, wanted: str, **context: object) -> 
         images=[file for file in sheet.files if file.format in IMAGE_FORMATS],
         text=sheet.file("alto"),
         groups=by_rule(findings),
-        is_checked=any(name in standings for name in ([item.name] if item else names)),
+        standing=next(filter(None, map(standings.get, [item.name] if item else names)), None),
         note=next((notes[name] for name in names if name in notes), None),
         reasons=REASONS,
         **context,

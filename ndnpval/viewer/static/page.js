@@ -71,7 +71,7 @@ function showWords() {
   const { hits, current } = words;
   const count = hits.length ? `${hits.length} found` : "Not found";
   byId("hits").textContent =
-    current >= 0 ? `${current + 1} of ${hits.length}` : byId("query").value.trim() && count;
+    current >= 0 ? `Hit ${current + 1} of ${hits.length}` : byId("query").value.trim() && count;
   byId("ocr").replaceChildren(words.asParagraphs());
   scrollToHit();
   stage?.redraw();

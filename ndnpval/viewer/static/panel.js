@@ -31,7 +31,8 @@ async function loadHeaders() {
 }
 
 function keepFlag(form) {
-  let saved = form.elements.text.value;
+  const typed = () => `${form.elements.reason.value}: ${form.elements.text.value.trim()}`;
+  let saved = typed();
   const send = async (address, isFlagged) => {
     try {
       await post(address, new FormData(form));
@@ -40,7 +41,8 @@ function keepFlag(form) {
       return;
     }
     if (!isFlagged) form.elements.text.value = "";
-    saved = form.elements.text.value;
+    saved = typed();
+    form.elements.seen.value = isFlagged ? saved : "";
     byId("flag-words").textContent = isFlagged ? "The flag is saved." : "The flag is removed.";
     byId("tab-flag").textContent = isFlagged ? "⚑ Flag" : "Flag";
     byId("unflag").hidden = !isFlagged;
@@ -55,7 +57,7 @@ function keepFlag(form) {
   });
   byId("unflag").addEventListener("click", () => send(form.dataset.remove, false));
   addEventListener("beforeunload", (event) => {
-    if (form.elements.text.value !== saved) event.preventDefault();
+    if (typed() !== saved) event.preventDefault();
   });
 }
 

@@ -1,0 +1,1 @@
+"""Ingest levels: the depositor's checksums, the tests that a file climbs, and the policy."""

@@ -1,0 +1,132 @@
+import hashlib
+
+import bagit
+import pytest
+
+import ndnpval
+from tests.support import CORPUS, edit, errors, flip, found, needs_corpus, signed_copy, warnings
+
+DATA = b"<a>words</a>"
+MD5, SHA = hashlib.md5(DATA).hexdigest(), hashlib.sha256(DATA).hexdigest()
+NAME, WINDOWS = "sub/é a.xml", "sub\\é a.xml"
+FULL = f"D:\\Deliveries\\2026\\{WINDOWS}"
+STYLES = {
+    "md5sum": f"{MD5}  {NAME}\n",
+    "binary": f"# made today\n{SHA} *./{NAME}\n\n",
+    "escaped": f"\\{SHA}  sub\\\\é a.xml\n",
+    "from above": f"{SHA}  deposit/{NAME}",
+    "bsd": f"SHA256 ({NAME}) = {SHA}\n",
+    "bsd -r": f"{MD5} {NAME}\n",
+    "openssl": f"SHA2-256({NAME})= {SHA}\n",
+    "name first": f"{WINDOWS} {MD5.upper()}\n",
+    "certutil": f"SHA256 hash of {WINDOWS}:\n{SHA}\nCertUtil: -hashfile command completed.\n",
+    "old certutil": f"MD5 hash of file {FULL}:\n{bytes.fromhex(MD5).hex(' ')}\n",
+    "table": f"\nAlgorithm  Hash  Path\n---------  ----  ----\nSHA256   {SHA.upper()}   {FULL}  \n",
+    "list": f"Algorithm : MD5\nHash      : {MD5.upper()}\nPath      : {FULL}\n",
+    "csv": f'#TYPE FileHash\n"Algorithm","Hash","Path"\n"SHA256","{SHA.upper()}","{FULL}"\n',
+    "excel": f"File;Checksum\n{NAME.upper()};{MD5}\n;\n",
+}
+
+
+@pytest.fixture
+def deposit(tmp_path):
+    (tmp_path / "deposit" / "sub").mkdir(parents=True)
+    (tmp_path / "deposit" / NAME).write_bytes(DATA)
+    return tmp_path / "deposit"
+
+
+def assert_is_held_to_its_checksum(deposit, path=None, **options):
+    result = ndnpval.grade(path or deposit, jobs=0, **options)
+    assert (result.findings, result.level, result.provisional) == ((), 4, False)
+    assert len(result.objects) == 1
+    flip(next(deposit.rglob("é a.xml")), 4)
+    result = ndnpval.grade(path or deposit, jobs=0, **options)
+    assert (errors(result), result.level, result.ok) == ({"fixity_mismatch"}, None, False)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize("style", STYLES)
+def test_a_list_in_each_style(deposit, tmp_path, style, encoding):
+    line_end = "\n" if encoding == "utf-8" else "\r\n"
+    (tmp_path / "list").write_text(STYLES[style], encoding, newline=line_end)
+    assert_is_held_to_its_checksum(deposit, checksums=tmp_path / "list")
+
+
+@pytest.mark.parametrize("alone", [False, True])
+@pytest.mark.parametrize(
+    ("sidecar", "text"),
+    [
+        ("é a.xml.md5", MD5),
+        ("é a.SHA256", f"{SHA}\r\n"),
+        ("é a.xml.sha256", f"{SHA}  é a.xml\n"),
+        ("SHA256SUMS", f"{SHA}  é a.xml\n"),
+    ],
+)
+def test_a_sidecar_is_found(deposit, sidecar, text, alone):
+    (deposit / "sub" / sidecar).write_text(text, encoding="utf-8")
+    assert_is_held_to_its_checksum(deposit, deposit / NAME if alone else None)
+
+
+@pytest.mark.parametrize("within", ["", "data", "data/sub", f"data/{NAME}"])
+def test_a_bags_manifest_is_found(deposit, within):
+    bagit.make_bag(str(deposit))
+    assert_is_held_to_its_checksum(deposit, deposit / within)
+
+
+def test_a_bag_must_be_complete(deposit):
+    bagit.make_bag(str(deposit))
+    (deposit / "data" / NAME).rename(deposit / "data" / "b.xml")
+    edit(deposit / "bag-info.txt", "Bagging", "Begging")
+    result = ndnpval.grade(deposit, jobs=0)
+    assert {(f.rule, f.file) for f in result.findings} == {
+        ("file_missing", NAME),
+        ("bag_invalid", "b.xml"),
+        ("bag_invalid", "../bag-info.txt"),
+    }
+    assert [grade.level for grade in result.objects] == [None, None]
+
+
+@pytest.mark.breaks("checksum_missing")
+def test_a_file_without_a_checksum_is_provisional(deposit):
+    (deposit / "b.xml").write_bytes(DATA)
+    assert [f.file for f in found(ndnpval.grade(deposit, jobs=0), "checksum_missing")] == ["."]
+    (deposit / "b.xml.md5").write_text(MD5)
+    result = ndnpval.grade(deposit, jobs=0)
+    assert (result.ok, result.provisional, warnings(result)) == (True, True, {"checksum_missing"})
+    assert [grade.provisional for grade in result.objects] == [False, True]
+
+
+@pytest.mark.breaks("checksum_list_invalid")
+@pytest.mark.parametrize(
+    "text",
+    ["", f"{MD5[1:]}  {NAME}", f"BLAKE2s ({NAME}) = {SHA}", f"SHA256 {SHA} D:\\Deliveri...", MD5],
+)
+def test_a_list_that_cannot_be_read_rejects(deposit, tmp_path, text):
+    (tmp_path / "list").write_text(text, encoding="utf-8")
+    result = ndnpval.grade(deposit, checksums=tmp_path / "list", jobs=0)
+    assert errors(result) == {"checksum_list_invalid"}
+
+
+def test_every_checksum_must_hold_and_none_leads_outside(deposit, tmp_path):
+    (tmp_path / "outside.xml").write_bytes(DATA)
+    (tmp_path / "list").write_text(f"{MD5}  {NAME}\n{'0' * 64}  {NAME}\n{MD5}  ../outside.xml\n")
+    result = ndnpval.grade(deposit, checksums=tmp_path / "list", jobs=0)
+    assert errors(result) == {"fixity_mismatch", "file_missing"}
+
+
+def test_a_signed_batch_brings_its_own(signed):
+    result = ndnpval.grade(signed.root, jobs=0)
+    assert (result.findings, result.level, result.provisional) == ((), 4, False)
+    assert not ndnpval.grade(signed.pages[0].with_suffix(".tif"), jobs=0).provisional
+    flip(signed.pages[0].with_suffix(".tif"))
+    signed.pages[1].with_suffix(".pdf").unlink()
+    edit(signed_copy(signed.issues[1]), "Present", "Absent!")
+    result = ndnpval.grade(signed.root, jobs=0)
+    failed = [grade.file.rpartition("/")[2] for grade in result.objects if grade.level is None]
+    assert failed == ["0002.tif", "0003.pdf", "1905031101_1.xml"]
+
+
+@needs_corpus
+def test_the_dvvs_fixities_count_too():
+    result = ndnpval.grade(next(CORPUS.glob("signed/*mnhi*/**/1878010301")), jobs=0)
+    assert [finding.file for finding in found(result, "fixity_mismatch")] == ["0011.xml"]
