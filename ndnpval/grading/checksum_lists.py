@@ -26,6 +26,7 @@ _CERTUTIL = re.compile(
 )
 _PASSED_OVER = re.compile(r"|[#;].*|//.*|[-\s,;\"]+|CertUtil ?:.*|sep=.|Algorithm\s+Hash\s+Path")
 _HEADING = re.compile(r"(?i)\b(hash|checksum|md5|sha-?\d+)\b")
+_NAME = re.compile(r"(?i)file|(file|full)?[ _]?(name|path)")
 _FIELD = re.compile(r"(Algorithm|Hash|Path) *: (.*)")
 _ESCAPES = {"n": "\n", "r": "\r", "\\": "\\"}
 
@@ -42,36 +43,43 @@ class Line(NamedTuple):
 
 def read_list(text: str) -> Iterator[Line]:
     pending: dict[str, str] = {}
-    is_first = True
+    is_first, heading = True, ""
     for number, raw in enumerate(text.split("\n"), 1):
         line = raw.strip("\ufeff\x1a \t\xa0")
         spaced = re.fullmatch(r"[0-9A-Fa-f]{2}( [0-9A-Fa-f]{2})+", line)
-        fields = _fields(line.replace(" ", "") if spaced else line)
+        fields = _fields(line.replace(" ", "") if spaced else line, heading)
         if field := _FIELD.fullmatch(line):  # PowerShell's Format-List.
             pending[{"Algorithm": "label", "Hash": "digest", "Path": "name"}[field[1]]] = field[2]
             if field[1] == "Path":
                 yield _line(number, pending)
                 pending = {}
-        elif heading := _CERTUTIL.fullmatch(line):
-            pending = heading.groupdict()
+        elif title := _CERTUTIL.fullmatch(line):
+            pending = title.groupdict()
         elif fields and not re.match("[#;]", line):
             yield _line(number, pending | {key: value for key, value in fields.items() if value})
             pending, is_first = {}, False
         elif _PASSED_OVER.fullmatch(line):
             continue
-        elif not (is_first and _HEADING.search(line) and re.search("[,;\t]", line)):
+        elif is_first and _HEADING.search(line) and re.search("[,;\t]", line):
+            heading = line
+        else:
             yield Line(number, fault=f"{quoted(line, 100)} is no checksum with a file's name")
 
 
-def _fields(line: str) -> dict[str, str] | None:
+def _fields(line: str, heading: str) -> dict[str, str] | None:
     for delimiter in ",;\t":
         try:
-            cells = [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter), [])]
+            cells, heads = (
+                [cell.strip() for cell in next(csv.reader([row], delimiter=delimiter), [])]
+                for row in (line, heading)
+            )
         except csv.Error:
             return None
         digests = [cell for cell in cells if re.fullmatch(_DIGEST, cell)]
         labels = [cell for cell in cells if re.fullmatch(_LABEL, cell)]
         names = [cell for cell in cells if cell and cell not in digests + labels]
+        if len(names) > 1 and len(heads) == len(cells):
+            names = [cell for cell, head in zip(cells, heads, strict=True) if _NAME.fullmatch(head)]
         if len(digests) == len(names) == 1:
             return {
                 "digest": digests[0],

@@ -59,7 +59,8 @@ def climb(task: ClimbTask) -> Hashed[Climb]:
     state = Climb()
     with open_source(task.file.path) as source:
         algorithms = [stated.fixity.algorithm for stated in task.stated]
-        digests, actual = hash_blocks(source.blocks() if algorithms else (), task, *algorithms)
+        blocks = source.blocks() if algorithms or task.algorithms else ()
+        digests, actual = hash_blocks(blocks, task, *algorithms)
         for stated, digest in zip(task.stated, actual, strict=True):
             if digest != stated.fixity.digest:
                 return Hashed(Climb(mismatch=_mismatch(task, stated, digest)), digests)

@@ -139,7 +139,10 @@ def _judge(
         mend = state.mend or "The policy accepts no file of this format. Ask the archive."
         findings.append(faults.LEVEL_BELOW_MINIMUM.broken(name, found, wanted=wanted, mend=mend))
     elif state.level < TOP_LEVEL:
-        findings.append(faults.PRESERVATION_RISK.broken(name, found))
+        mend = (
+            f"{faults.PRESERVATION_RISK.mend} {state.mend}" if state.stopped == "failed" else None
+        )
+        findings.append(faults.PRESERVATION_RISK.broken(name, found, mend=mend))
     return Grade(
         file=name,
         status=Status.FAILED if state.level < minimum else Status.VALID,

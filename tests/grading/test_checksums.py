@@ -24,6 +24,7 @@ STYLES = {
     "table": f"\nAlgorithm  Hash  Path\n---------  ----  ----\nSHA256   {SHA.upper()}   {FULL}  \n",
     "list": f"Algorithm : MD5\nHash      : {MD5.upper()}\nPath      : {FULL}\n",
     "csv": f'#TYPE FileHash\n"Algorithm","Hash","Path"\n"SHA256","{SHA.upper()}","{FULL}"\n',
+    "more columns": f"Size,File name,MD5,Note\n12,{NAME},{MD5},fine\n",
     "excel": f"File;Checksum\n{NAME.upper()};{MD5}\n;\n",
 }
 
