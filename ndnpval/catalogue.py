@@ -10,6 +10,7 @@ from ndnpval.holdings import faults as holdings_faults
 from ndnpval.rules.loading import DEFAULT_PROFILE, load_profile
 from ndnpval.rules.toml_file import suggestion
 from ndnpval.storage import PathLike
+from ndnpval.store import faults as store_faults
 from ndnpval.trust import faults as trust_faults
 
 
@@ -29,7 +30,7 @@ class RuleInfo:
 def list_rules(rule: str | None = None, *, profile: PathLike = DEFAULT_PROFILE) -> list[RuleInfo]:
     """All the rules in order of their ids, or just the one named."""
     loaded = load_profile(profile)
-    others = rules_in(trust_faults, holdings_faults, grading_faults, review)
+    others = rules_in(trust_faults, holdings_faults, grading_faults, store_faults, review)
     known = loaded.rules | {found.id: found for found in others}
     rules = {
         name: _info(found, loaded.severities.get(name, found.severity))

@@ -15,6 +15,8 @@ from ndnpval.holdings.issue_id import IssueId
 from ndnpval.holdings.open_oni import NoAnswerError, Site
 from ndnpval.holdings.text_list import read_list
 from ndnpval.storage import PathLike, as_list
+from ndnpval.store import journal
+from ndnpval.store.folders import Store, is_store
 
 
 def collisions(
@@ -25,8 +27,8 @@ def collisions(
 ) -> Result:
     """Report each issue of a batch or record whose LCCN, date and edition exist in `against`.
 
-    That is one or more of: a batch, a folder of batches, a text list, and the address of an
-    Open ONI site. Only an address makes it use the network.
+    That is one or more of: a batch, a folder of batches, a store, a text list, and the address
+    of an Open ONI site. Only an address makes it use the network.
 
     Raises NdnpvalError if the job cannot run. An issue that could not be checked is an error.
     """
@@ -75,6 +77,9 @@ class _Holdings:
             return
         if not os.path.exists(source):  # noqa: PTH110  Path.exists raises on an impossible name.
             raise NdnpvalError(f"{source} does not exist. A site's address starts with https://.")
+        if is_store(Path(source)):
+            self._add_store(journal.opened(source))
+            return
         path, count, gaps = Path(source), 0, len(self.gaps)
         is_list = not path.is_dir() and kind_of(path) not in ("batch", "record")
         for issue, place in read_list(path) if is_list else self._in_batches(path):
@@ -83,6 +88,20 @@ class _Holdings:
                 self._places[issue].append(place)
         if not count and len(self.gaps) == gaps:
             raise NdnpvalError(f"{source} holds no other issue to compare with.")
+
+    def _add_store(self, store: Store) -> None:
+        """A deleted issue counts too, as its id stays taken."""
+        for issue in filter(None, self._places):
+            try:
+                if package := store.find(issue.package):
+                    deleted = ", deleted" if package.latest.tombstone else ""
+                    self._places[issue].append(
+                        f"{store.public(package.id)} in {store.path}{deleted}"
+                    )
+            except NdnpvalError as error:
+                self.gaps.append(
+                    COLLISION_NOT_CHECKED.broken(".", f"could not check {issue}: {error}")
+                )
 
     def _in_batches(self, path: Path) -> Iterator[tuple[IssueId, str]]:
         for listed in issues_at(path.absolute()):

@@ -32,8 +32,7 @@ def demo(folder: PathLike | None = None, *, say: Callable[[str], None] = print) 
         say("\nTo keep the batch and try the commands yourself: ndnpval demo DIR")
         return
     path = Path(folder)
-    if path.exists() and not (path.is_dir() and not any(path.iterdir())):
-        raise NdnpvalError(f"{path} is in use. Name a new or empty folder for the demo.")
+    storage.require_unused(path, "the demo")
     storage.make_folder(path)
     _Story(path, say).tell()
     say(f"\nThe batch is in {path}, signed and whole. In that folder, try:")

@@ -100,8 +100,28 @@ class Grading(Result):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Handled(Outcome):
+    """What an archive's job did with one package, and by which files an update differs."""
+
+    package: str
+    state: str | None
+    decision: str
+    added: tuple[str, ...] = ()
+    replaced: tuple[str, ...] = ()
+    deleted: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Operation(Result):
+    """The answer of an archive's job. `summary` says in words what was done."""
+
+    summary: str
+    dry_run: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
 class Progress:
-    """How far a step of a job is. `done` and `total` are counted in `unit`: "byte" or "issue"."""
+    """How far a step of a job is. `done` and `total` are counted in `unit`, such as "byte"."""
 
     step: str
     done: int

@@ -103,3 +103,8 @@ def decode_text(data: bytes) -> str:
 
 def read_text(path: Path, what: str) -> str:
     return decode_text(read_bytes(path, what))
+
+
+def require_unused(folder: Path, purpose: str) -> None:
+    if folder.exists() and not (folder.is_dir() and not any(folder.iterdir())):
+        raise NdnpvalError(f"{folder} is in use. Name a new or empty folder for {purpose}.")

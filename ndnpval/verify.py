@@ -2,14 +2,11 @@
 
 from collections.abc import Callable, Iterable
 
-from ndnpval.batch import bags
-from ndnpval.batch.delivery import Delivery, find_delivery
-from ndnpval.batch.faults import BAG_INVALID
-from ndnpval.checking.bag_manifests import check_bag
+from ndnpval.batch.delivery import find_delivery
 from ndnpval.checking.runner import Runner
 from ndnpval.checking.spot_check import SpotCheck
 from ndnpval.checking.verification import Verification
-from ndnpval.findings import Finding, Progress, Result, Severity
+from ndnpval.findings import Progress, Result
 from ndnpval.review import with_notes
 from ndnpval.rules.exemptions import load_exemptions
 from ndnpval.storage import PathLike, optional_path, paths
@@ -45,24 +42,10 @@ def verify(
     named = [allow_missing] if isinstance(allow_missing, str) else allow_missing
     uses = {use.casefold() for use in named}
     delivery = find_delivery(path)
-    bag, bag_faults = _open_bag(delivery)
     with start_workers(jobs, scheduler) as workers:
-        runner = Runner(workers, progress, bag.algorithms if bag else ())
-        verification = Verification(delivery, runner, keyring=keyring, allowed=allowed)
+        verification = Verification.of(delivery, Runner(workers, progress), keyring, allowed)
         verification.run(uses)
-        verification.remarks += bag_faults
-        if bag:
-            reported = {f.file for f in verification.findings if f.severity == Severity.ERROR}
-            reported.update(name for seal in verification.members for name in seal.left_out)
-            verification.remarks += check_bag(bag, runner, reported)
         if sample:
-            verification.remarks += sample.run(verification.members, delivery.folder, runner)
+            members, runner = verification.members, verification.runner
+            verification.remarks += sample.run(members, delivery.folder, runner)
     return with_notes(verification.result("verify"), whole=delivery.is_whole)
-
-
-def _open_bag(delivery: Delivery) -> tuple[bags.Bag | None, list[Finding]]:
-    root = delivery.whole_bag
-    try:
-        return bags.read_bag(root) if root else None, []
-    except bags.BagError as error:
-        return None, [BAG_INVALID.broken(f"../{bags.DECLARATION}", f"the bag is broken: {error}")]

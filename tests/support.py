@@ -102,5 +102,5 @@ def run_json(*arguments, **options):
     done = run(*arguments, "--format", "json", **options)
     assert done.returncode in (0, 1), done.stderr
     document = json.loads(done.stdout)
-    SEEN.update(finding["rule"] for finding in document["findings"])
+    SEEN.update(finding["rule"] for finding in document.get("findings", []))
     return done.returncode, document

@@ -2,17 +2,29 @@
 
 import posixpath
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import replace
 
+from ndnpval.batch import bags
 from ndnpval.batch.delivery import Delivery, unlisted_records
-from ndnpval.batch.faults import PATH_BACKSLASH
+from ndnpval.batch.faults import BAG_INVALID, PATH_BACKSLASH
 from ndnpval.batch.paths import DETACHED_SUFFIX, signed_name, source_name
+from ndnpval.checking.bag_manifests import check_bag
 from ndnpval.checking.runner import Runner
 from ndnpval.checking.seals import Seal, check_fixities, plan_fixities, read_seals
 from ndnpval.checking.tasks import mismatch
 from ndnpval.errors import NdnpvalError
-from ndnpval.findings import Finding, Member, Outcome, Result, Status, attribute, counted, passes
+from ndnpval.findings import (
+    Finding,
+    Member,
+    Outcome,
+    Result,
+    Severity,
+    Status,
+    attribute,
+    counted,
+    passes,
+)
 from ndnpval.formats.faults import XML_ENCODING, XML_MALFORMED
 from ndnpval.rules.exemptions import Exemptions
 from ndnpval.trust import faults
@@ -45,14 +57,32 @@ class Verification:
         allowed: Exemptions | None = None,
     ) -> None:
         self._delivery, self._folder = delivery, delivery.folder
-        self._keyring, self._allowed, self._runner = keyring, allowed or Exemptions(), runner
+        self._keyring, self._allowed, self.runner = keyring, allowed or Exemptions(), runner
         self._awardee: str | None = None
         self._files = 0
+        self._bag: bags.Bag | None = None
         self.batch_name: str | None = None
         self.batch: Seal | None = None
         self.members: list[Seal] = []
         # Findings on the delivery as a whole.
         self.remarks: list[Finding] = []
+
+    @classmethod
+    def of(
+        cls, delivery: Delivery, runner: Runner, keyring: Keyring, allowed: Exemptions
+    ) -> "Verification":
+        """One that checks the delivery's bag too, in the same reading."""
+        root, bag, faults_of_bag = delivery.whole_bag, None, []
+        try:
+            bag = bags.read_bag(root) if root else None
+        except bags.BagError as error:
+            faults_of_bag = [
+                BAG_INVALID.broken(f"../{bags.DECLARATION}", f"the bag is broken: {error}")
+            ]
+        runner = Runner(runner.workers, runner.progress, bag.algorithms if bag else ())
+        verification = cls(delivery, runner, keyring=keyring, allowed=allowed)
+        verification._bag, verification.remarks = bag, faults_of_bag
+        return verification
 
     @property
     def seals(self) -> list[Seal]:
@@ -62,14 +92,23 @@ class Verification:
     def findings(self) -> list[Finding]:
         return [finding for seal in self.seals for finding in seal.findings] + self.remarks
 
-    def run(self, allow_missing: Collection[str] = ()) -> None:
+    def run(
+        self,
+        allow_missing: Collection[str] = (),
+        compare: Callable[[list[Seal]], int] | None = None,
+    ) -> None:
+        """`compare` holds the files to their fixities, for a caller that reads them anyway."""
         self._read_signatures(allow_missing)
         if not self.seals:
             raise NdnpvalError(
                 f"{self._folder.root} holds no batch file, record or file to verify."
             )
-        self._files = check_fixities(self.seals, self._runner)
+        self._files = compare(self.seals) if compare else check_fixities(self.seals, self.runner)
         self._check_completeness()
+        if self._bag:
+            reported = {f.file for f in self.findings if f.severity == Severity.ERROR}
+            reported.update(name for seal in self.members for name in seal.left_out)
+            self.remarks += check_bag(self._bag, self.runner, reported)
 
     def result(self, command: str) -> Result:
         findings = self.findings
@@ -95,7 +134,7 @@ class Verification:
         pinned: dict[Seal, tuple[Fixity, ...]] = {}
         if delivery.batch_file:
             self.batch = self._signed_copy(delivery.batch_file)
-            read_seals([self.batch], self._runner)
+            read_seals([self.batch], self.runner)
             pinned = self._records_of(self.batch)
         records = [*pinned, *map(self._signed_copy, delivery.records)]
         self._judge_all(records, "record", allow_missing)
@@ -162,7 +201,7 @@ class Verification:
         return records
 
     def _judge_all(self, seals: list[Seal], kind: str, allow_missing: Collection[str]) -> None:
-        read_seals(seals, self._runner)
+        read_seals(seals, self.runner)
         for seal in seals:
             self._judge(seal, kind)
             if seal.evidence and seal.evidence.kind == kind:

@@ -6,7 +6,7 @@ import os
 import sys
 from collections.abc import Callable, Sequence
 
-from ndnpval.cli import check, collisions, demo, grade, keys, rules, view
+from ndnpval.cli import archive, check, collisions, demo, grade, keys, rules, view
 from ndnpval.cli.common import Formatter
 from ndnpval.errors import NdnpvalError, cause
 from ndnpval.version import __version__
@@ -22,6 +22,7 @@ Validate a digitised newspaper batch once, sign it, and verify it ever after.
   archive       ndnpval keys add FILE           trust that key
                 ndnpval verify BATCH            check signatures and digests only
                 ndnpval grade PATH              the ingest level of any other deposit
+                ndnpval archive --help          keep, update and audit what was accepted
 """
 _EXIT_CODES = """\
 exit codes:
@@ -39,7 +40,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"ndnpval {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
-    for group in (check, view, collisions, grade, keys, rules, demo):
+    for group in (check, view, collisions, grade, archive, keys, rules, demo):
         group.add_commands(commands)
     parser.set_defaults(run=None, parser=parser)
     return parser
@@ -65,7 +66,7 @@ def guarded(command: Callable[[], int]) -> int:
     except NdnpvalError as error:
         print(f"ndnpval: {error}", file=sys.stderr)
     except KeyboardInterrupt:
-        print("ndnpval: Stopped. What was signed is whole; run again to carry on.", file=sys.stderr)
+        print("ndnpval: Stopped. Nothing is half done; run again to carry on.", file=sys.stderr)
         return 130
     except OSError as error:
         if not isinstance(error, BrokenPipeError):

@@ -4,7 +4,7 @@ import argparse
 import sys
 
 from ndnpval.bag import bag
-from ndnpval.cli.common import Commands, add_command, ask_passphrase
+from ndnpval.cli.common import Commands, add_command, ask_passphrase, percent
 from ndnpval.cli.output import add_output_options, run_and_report
 from ndnpval.errors import NdnpvalError
 from ndnpval.rules.loading import DEFAULT_PROFILE
@@ -156,20 +156,13 @@ def _add_verify(commands: Commands) -> None:
     add(
         "--spot-check",
         metavar="PERCENT",
-        type=_percent,
+        type=percent,
         help="also validate this share of the records afresh, chosen at random",
     )
     add("--seed", metavar="N", type=int, help="repeat the sample of an earlier spot check")
     add("--profile", help="the profile to validate against (default: the one each record names)")
     add_output_options(parser)
     parser.set_defaults(run=_verify)
-
-
-def _percent(text: str) -> float:
-    try:
-        return float(text.removesuffix("%"))
-    except ValueError:
-        raise argparse.ArgumentTypeError(f"{text} is no percentage, such as 2 or 0.5") from None
 
 
 def _verify(arguments: argparse.Namespace) -> int:

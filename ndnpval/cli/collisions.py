@@ -29,7 +29,7 @@ def add_commands(commands: Commands) -> None:
         nargs="+",
         action="extend",
         required=True,
-        help="other batches, a folder of them, a text list with lines such as "
+        help="other batches, a folder of them, a store, a text list with lines such as "
         '"sn85058233 1935-08-02 1", or the address of an Open ONI site',
     )
     add_report_options(parser)

@@ -39,3 +39,10 @@ def ask_passphrase(prompt: str = "Passphrase of the key: ") -> str:
         return getpass.getpass(prompt)
     except EOFError:
         raise NdnpvalError("No passphrase was given.") from None
+
+
+def percent(text: str) -> float:
+    try:
+        return float(text.removesuffix("%"))
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text} is no percentage, such as 2 or 0.5") from None

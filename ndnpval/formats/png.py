@@ -57,6 +57,9 @@ def read(source: Source, reading: Reading) -> None:
             raise TooLargeError(f"the image has more than {MAX_PIXELS:,} pixels")
         rest = list(chunks)
         _check_order([kind, *(kind for kind, _ in rest)], colour)
+        palette = next((len(data) for kind, data in rest if kind == b"PLTE"), 3)
+        if palette % 3 or not 0 < palette <= 3 * (2**depth if colour == 3 else 256):
+            raise _PngError("its palette has a length that PNG does not allow")
         rows = _row_lengths(width, height, depth * samples, bool(interlace))
         _check_rows([data for kind, data in rest if kind == b"IDAT"], rows)
     except _PngError as error:
@@ -68,6 +71,8 @@ def _chunks(data: memoryview) -> Iterator[tuple[bytes, memoryview]]:
     while offset < len(data):
         end = offset + 8 + int.from_bytes(data[offset : offset + 4])
         kind = bytes(data[offset + 4 : offset + 8])
+        if offset > 8 and bytes(data[offset - 8 : offset - 4]) == b"IEND":
+            raise _PngError("there is data after its end")
         if end + 4 > len(data) or not kind.isalpha():
             raise _PngError(f"the chunk at byte {offset:,} is cut short or damaged")
         if zlib.crc32(data[offset + 4 : end]) != int.from_bytes(data[end : end + 4]):
@@ -90,6 +95,8 @@ def _check_order(kinds: list[bytes], colour: int) -> None:
             kind in _BEFORE_DATA and kind in kinds[first:]
         ):
             raise _PngError(f"its {kind.decode()} chunk is repeated or out of place")
+    if b"PLTE" in kinds and {b"tRNS", b"bKGD", b"hIST"} & set(kinds[: kinds.index(b"PLTE")]):
+        raise _PngError("a chunk that refers to its palette stands before it")
     if (colour == 3 and b"PLTE" not in kinds) or (colour in (0, 4) and b"PLTE" in kinds):
         raise _PngError("it lacks the palette that it needs, or has one that it may not")
 

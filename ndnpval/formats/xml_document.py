@@ -25,8 +25,11 @@ def read(source: Source, reading: Reading) -> None:
             raise TooLargeError(error.found) from None
         if error.rule is faults.XML_EXTERNAL_ENTITY:
             raise NotTestedError(error.found) from None
+        if reading.text("version") != "1.0":
+            raise NotTestedError("the parser knows only XML 1.0") from None
         reading.findings.append(error.finding(reading.name))
         return
+    reading.add("root", xml.local_name(root))
     if namespace := xml.namespace(root):
         reading.add("namespace", namespace)
     information = root.getroottree().docinfo

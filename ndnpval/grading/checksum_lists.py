@@ -44,7 +44,7 @@ class Line(NamedTuple):
 def read_list(text: str) -> Iterator[Line]:
     pending: dict[str, str] = {}
     is_first, heading = True, ""
-    for number, raw in enumerate(text.split("\n"), 1):
+    for number, raw in enumerate(re.split("[\n\0]", text), 1):
         line = raw.strip("\ufeff\x1a \t\xa0")
         spaced = re.fullmatch(r"[0-9A-Fa-f]{2}( [0-9A-Fa-f]{2})+", line)
         fields = _fields(line.replace(" ", "") if spaced else line, heading)

@@ -2,7 +2,6 @@
 
 import posixpath
 import re
-from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -14,16 +13,22 @@ from ndnpval.batch.paths import DETACHED_SUFFIX, BatchFolder, is_litter, source_
 from ndnpval.checking.runner import Runner
 from ndnpval.checking.seals import Seal, plan_fixities, read_seals
 from ndnpval.errors import NdnpvalError
-from ndnpval.findings import Finding
+from ndnpval.findings import Finding, Severity, merge_repeats
 from ndnpval.grading import faults
-from ndnpval.grading.checksum_lists import read_list
+from ndnpval.grading.checksum_lists import Line, read_list
+from ndnpval.grading.listed_names import resolve
 from ndnpval.trust.decision import objections_to_form
+from ndnpval.trust.evidence import Evidence
+from ndnpval.trust.faults import SIGNATURE_INVALID
 from ndnpval.trust.premis import Fixity
 
 _ALGORITHM = r"(md5|sha-?(1|224|256|384|512))"
 _LIST_NAME = re.compile(
     rf"(?i)(?P<stem>.+)\.{_ALGORITHM}(sums?)?(\.txt)?"
     rf"|(.*/)?({_ALGORITHM}(sums?)?|checksums?|manifest-{_ALGORITHM})(\.txt|\.csv)?"
+)
+_SIGNED_ROOT = re.compile(
+    rb'RECORDSTATUS="Validated"|urn:ndnpval:|<(\w+:)?batch\s[^>]*loc.gov/ndnp'
 )
 _LARGEST_LIST = 100_000_000
 
@@ -44,8 +49,8 @@ class Checksums:
         # It may name files that are not there.
         self.stated: dict[str, list[Stated]] = {}
         self.lists: set[str] = set()
-        # Signed files, which need no other checksum, each with what is wrong with its signature.
-        self.signed: dict[str, list[Finding]] = {}
+        # These need no other checksum.
+        self.signed: set[str] = set()
         self.findings: list[Finding] = []
 
     def add_bag(self, root: Path) -> bags.Bag | None:
@@ -69,41 +74,52 @@ class Checksums:
         return bag
 
     def add_signed(self, runner: Runner) -> None:
-        """Each signature is held to its content. Whether its signer is trusted is for `verify`."""
+        """Each is held to the digest in its signature. Whose signature that is, `verify` says."""
         names = [n for n in self._names if source_name(n) or n.endswith(DETACHED_SUFFIX)]
         names = [name for name in names if name.lower().endswith(".xml") and not is_litter(name)]
         seals = [Seal(name, self._folder.open(name, [])) for name in names]
         read_seals(seals, runner)
         for seal in seals:
-            evidence = seal.evidence
-            if not (evidence and (evidence.signature or evidence.attestation)):
-                continue
-            self.signed[seal.name] = objections_to_form(seal.name, evidence)
-            plan_fixities(seal, self._folder)
-            for task in seal.tasks:
-                self._add(task.file.name, task.fixity, seal.name)
-            for listed in evidence.files if evidence.batch else ():
-                file = self._folder.locate(listed.href, seal.name, None, seal.findings)
-                for fixity in listed.fixities if file else ():
-                    self._add(file.name if file else "", fixity, seal.name)
-            self.findings += (
-                [] if self._only else [f for f in seal.findings if f.severity == "error"]
-            )
+            if seal.evidence:
+                self._add_seal(seal, seal.evidence)
+            elif seal.file and _SIGNED_ROOT.search(_head(seal.file.path)):
+                found = "it is a signed file, and so damaged that its checksums cannot be read"
+                self.findings.append(SIGNATURE_INVALID.broken(seal.name, found))
+
+    def _add_seal(self, seal: Seal, evidence: Evidence) -> None:
+        """A record that has lost its signature still has checksums, though none of its own."""
+        is_signed = evidence.signature or evidence.attestation
+        if not (is_signed or any(listed.fixities for listed in evidence.files)):
+            return
+        plan_fixities(seal, self._folder)
+        fixities = [(task.file.name, task.fixity) for task in seal.tasks]
+        for listed in evidence.files if evidence.batch else ():
+            if file := self._folder.locate(listed.href, seal.name, None, seal.findings):
+                fixities += [(file.name, fixity) for fixity in listed.fixities]
+        for name, fixity in fixities:
+            self._add(name, fixity, seal.name)
+        if self._only is None:
+            self.findings += [f for f in seal.findings if f.severity == Severity.ERROR]
+        if is_signed:
+            self.signed.add(seal.name)
+            if self._only in (None, seal.name, *(name for name, _ in fixities)):
+                self.findings += objections_to_form(seal.name, evidence)
 
     def add_lists_found(self) -> None:
         for name in self._names:
             match = None if is_litter(name) or name in self.lists else _LIST_NAME.fullmatch(name)
             file = self._folder.open(name, []) if match and name != self._only else None
-            if match and file and file.size <= _LARGEST_LIST:
-                self.lists.add(name)
-                try:
-                    text = storage.read_text(file.path, "checksum list")
-                except NdnpvalError as error:
-                    self.findings.append(faults.CHECKSUM_LIST_INVALID.broken(name, str(error)))
-                    continue
-                is_ours = self._only is None or self._only in self._beside(match["stem"])
-                faulty = self._add_lines(text, name, [posixpath.dirname(name)], match["stem"])
-                self.findings += faulty if is_ours else []
+            if not (match and file and file.size <= _LARGEST_LIST):
+                continue
+            lines = [Line(1, fault="it cannot be read")]
+            with suppress(NdnpvalError):
+                lines = list(read_list(storage.read_text(file.path, "checksum list")))
+            beside = [other for other in self._beside(match["stem"]) if self._folder.find(other)]
+            if match["stem"] and not beside and all(line.fault for line in lines):
+                continue  # Only its name is like a list's.
+            self.lists.add(name)
+            faulty = self._add_lines(lines, name, [posixpath.dirname(name)], match["stem"])
+            self.findings += faulty if self._only in (None, *beside) else []
 
     def add_list_named(self, path: Path) -> None:
         text, name, bases = storage.read_text(path, "checksum list"), path.name, [""]
@@ -112,24 +128,38 @@ class Checksums:
             bases.insert(0, posixpath.dirname(name))
             self.lists.add(name)
         match = _LIST_NAME.fullmatch(name)
-        self.findings += self._add_lines(text, name, bases, self._only or (match and match["stem"]))
+        self.findings += self._add_lines(
+            list(read_list(text)),
+            name,
+            bases,
+            match["stem"] if match and self._folder.find(name) else self._only,
+        )
 
     def _add(self, name: str, fixity: Fixity, origin: str) -> None:
         if self._only in (None, name):
             self.stated.setdefault(name, []).append(Stated(fixity, origin))
 
     def _add_lines(
-        self, text: str, origin: str, bases: list[str], stem: str | None
+        self, lines: list[Line], origin: str, bases: list[str], stem: str | None
     ) -> list[Finding]:
-        lines, found = list(read_list(text)), []
-        for line in lines:
-            names = [self._find(line.name, bases)] if line.name else self._beside(stem)
-            fault = line.fault or ("" if len(names) == 1 else "it does not say which file it is of")
-            if fault:
-                found.append(faults.CHECKSUM_LIST_INVALID.broken(origin, fault, line=line.number))
-            else:
-                self._add(names[0], Fixity(line.algorithm, line.digest), origin)
-        return found if lines else [faults.CHECKSUM_LIST_INVALID.broken(origin, "it is empty")]
+        good, beside = [line for line in lines if not line.fault], self._beside(stem)
+        names = resolve([line.name for line in good], bases, self._folder)
+        is_sidecar = (
+            len(good) == len(beside) == 1 and origin in self.lists and self._folder.find(beside[0])
+        )
+        faulty = [line for line in lines if line.fault] if lines else [Line(1, fault="it is empty")]
+        for line, name in zip(good, names, strict=True):
+            # A sidecar may have been renamed with its file.
+            is_renamed = is_sidecar and not self._folder.find(name)
+            if (not line.name or is_renamed) and len(beside) == 1:
+                name = beside[0]
+            elif not line.name:
+                faulty.append(line._replace(fault="it does not say which file it is of"))
+                continue
+            if name != origin:  # `md5sum * > MD5SUMS` lists the list, half written.
+                self._add(name, Fixity(line.algorithm, line.digest), origin)
+        rule = faults.CHECKSUM_LIST_INVALID
+        return merge_repeats(rule.broken(origin, line.fault, line=line.number) for line in faulty)
 
     def _beside(self, stem: str | None) -> list[str]:
         """The file that a sidecar is named after, with or without that file's own ending."""
@@ -147,21 +177,8 @@ class Checksums:
                     self._endings.setdefault(posixpath.splitext(own)[0], []).append(own)
         return self._endings.get(name, [])
 
-    def _find(self, written: str, bases: list[str]) -> str:
-        """A list made elsewhere has that machine's folders before the names."""
-        spellings = dict.fromkeys((written, written.replace("\\", "/"), written.strip('"')))
-        parts = posixpath.normpath(written.replace("\\", "/")).split("/")
-        is_absolute = bool(re.match(r"[A-Za-z]:|[/\\]", written))
-        own = self._folder.root.resolve().parts[-2:]
-        starts = [n for n in range(1, len(parts)) if parts[n - 1] in own]
-        starts = starts or (list(range(1, len(parts))) if is_absolute else [])
-        candidates = _joined(bases, spellings) + _joined(
-            bases, ("/".join(parts[n:]) for n in starts)
-        )
-        return next(
-            filter(None, map(self._folder.find, candidates)), _joined(bases, ["/".join(parts)])[0]
-        )
 
-
-def _joined(bases: list[str], names: Iterable[str]) -> list[str]:
-    return [posixpath.normpath(posixpath.join(base, name)) for name in names for base in bases]
+def _head(path: Path) -> bytes:
+    with suppress(OSError), path.open("rb") as file:
+        return file.read(8192)
+    return b""

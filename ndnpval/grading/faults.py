@@ -36,3 +36,10 @@ DEPOSITOR_UNKNOWN = Rule(
     Severity.WARNING,
     fixed=True,
 )
+NAME_MISLEADS = Rule(
+    "name_misleads",
+    "content of the format that the name's ending promises",
+    "It is graded as what it is. Open it: it may be an error page, saved in place of the file.",
+    Severity.WARNING,
+    fixed=True,
+)

@@ -9,7 +9,7 @@ from typing import Any
 
 from ndnpval import storage
 from ndnpval.errors import NdnpvalError
-from ndnpval.formats import xml
+from ndnpval.formats import jpeg, xml
 from ndnpval.formats.sniff import sniff
 from ndnpval.formats.source import Source, TooLargeError
 
@@ -62,6 +62,10 @@ def identify(path: Path, source: Source) -> Identity:
         with suppress(xml.XmlError, TooLargeError):
             xml.parse(source.read_all(xml.MAX_BYTES))
             return Identity(PLAIN_XML[0], "Extensible Markup Language 1.0", "text/xml", "xml")
+    # Nor does it find a JPEG's end if much follows, as in a phone's motion photo.
+    with suppress(jpeg.JpegError, TooLargeError):
+        if label == "JPEG" and jpeg.read_frame(source.read_all(jpeg.MAX_BYTES)):
+            return Identity("fmt/41", "Raw JPEG Stream", "image/jpeg", "jpeg")
     guess = next((match for match in matches if match["id"] != "UNKNOWN"), None)
     doubt = "its content matches no format"
     if label:

@@ -1,5 +1,6 @@
 """Grade all the files of one delivery, and say whether it is accepted."""
 
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -18,6 +19,12 @@ from ndnpval.grading.climb import Climb, ClimbTask, climb
 from ndnpval.grading.policy import TOP_LEVEL, Policy
 from ndnpval.reports.levels import rank
 
+_APPLE_DOUBLE = b"\0\5\x16\7"
+_FAMILY_BY_SUFFIX = {"tif": "tiff", "jpg": "jpeg"} | {
+    family: family for family in ("tiff", "jp2", "pdf", "epub", "jpeg", "png")
+}
+_BROWSERS_FILES = ("thumbs.db", "ehthumbs.db", "desktop.ini", ".ds_store")
+
 
 class Publication:
     """Checksum lists and an operating system's own files attend it, and get no level."""
@@ -32,13 +39,18 @@ class Publication:
         is_bag = self._only is None and (root / bags.DECLARATION).exists()
         self._folder = BatchFolder(root / bags.PAYLOAD if is_bag else root)
         self._lists = lists
+        # Once it is graded: all that belongs to it, and each file's PRONOM id and family.
+        self.content: set[str] = set()
+        self.kinds: dict[str, tuple[str | None, str]] = {}
         self._names = [p.name for p in root.iterdir()] if self._only else list(self._folder.walk())
 
     def grade(self, policy: Policy, depositor: str | None, runner: Runner) -> Grading:
         sums = self._gather(runner)
         findings = sums.findings + self._folder.unreadable_folders()
         names = [self._only] if self._only else self._names
-        attendants = {n for n in names if (n in sums.lists or is_litter(n)) and n != self._only}
+        attendants = {n for n in names if n in sums.lists or self._is_litter(n, sums)} - {
+            self._only
+        }
         broken = self._unreadable(names, sums, findings)
         tasks = [
             ClimbTask(
@@ -62,12 +74,15 @@ class Publication:
         ]
         for name, outcome in climbs.items():
             if isinstance(outcome, Climb) and name not in broken and name not in attendants:
+                identity = outcome.identity
+                self.kinds[name] = (identity.puid or identity.guess, identity.family)
                 provisional = name not in sums.stated and name not in sums.signed
-                grades.append(_judge(name, outcome, policy, provisional, findings))
+                grades.append(judge(name, outcome, policy, provisional, findings))
         if not grades and passes(findings):
             raise NdnpvalError(f"{self._folder.root} holds no file to grade.")
         findings += _remarks(grades, attendants - sums.lists, policy)
         graded = {grade.file for grade in grades}
+        self.content = graded | (attendants & sums.lists)
         return Grading(
             ok=passes(findings),
             command="grade",
@@ -93,17 +108,26 @@ class Publication:
             sums.findings += check_tag_files(bag, runner)
         return sums
 
+    def _is_litter(self, name: str, sums: Checksums) -> bool:
+        """What the depositor lists is content, unless it can be nothing but a system's own file."""
+        if name not in sums.stated or not is_litter(name):
+            return is_litter(name)
+        if file := self._folder.open(name, []):
+            with suppress(OSError), file.path.open("rb") as stream:
+                if stream.read(4) == _APPLE_DOUBLE:
+                    return True
+        return name.rpartition("/")[2].lower() in _BROWSERS_FILES
+
     def _unreadable(
         self, names: list[str], sums: Checksums, findings: list[Finding]
     ) -> dict[str, Finding]:
         """The files that fail level 0 before they are read, each with its fault."""
         for name in sums.stated.keys() - set(names):
             found = f"{sums.stated[name][0].origin} has its checksum, and it is not there"
-            if not is_litter(name):
+            if not self._is_litter(name, sums):
                 findings.append(FILE_MISSING.broken(name, found))
         for name in names:
             self._folder.open(name, findings)
-            findings += sums.signed.get(name, [])
         present = set(names) - sums.lists
         return {
             finding.file: finding
@@ -129,7 +153,7 @@ def _climb_all(tasks: list[ClimbTask], runner: Runner) -> dict[str, Climb | Find
     return climbs
 
 
-def _judge(
+def judge(
     name: str, state: Climb, policy: Policy, provisional: bool, findings: list[Finding]
 ) -> Grade:
     minimum = state.setting("minimum", policy)
@@ -139,10 +163,12 @@ def _judge(
         mend = state.mend or "The policy accepts no file of this format. Ask the archive."
         findings.append(faults.LEVEL_BELOW_MINIMUM.broken(name, found, wanted=wanted, mend=mend))
     elif state.level < TOP_LEVEL:
-        mend = (
-            f"{faults.PRESERVATION_RISK.mend} {state.mend}" if state.stopped == "failed" else None
-        )
-        findings.append(faults.PRESERVATION_RISK.broken(name, found, mend=mend))
+        advice = f" {state.mend}" if state.stopped == "failed" else ""
+        risk = faults.PRESERVATION_RISK
+        findings.append(risk.broken(name, found, mend=risk.mend + advice))
+    promised = _FAMILY_BY_SUFFIX.get(name.rpartition(".")[2].lower())
+    if state.identity.puid and promised not in (None, state.identity.family):
+        findings.append(faults.NAME_MISLEADS.broken(name, f"it is {state.identity.name}"))
     return Grade(
         file=name,
         status=Status.FAILED if state.level < minimum else Status.VALID,
@@ -159,7 +185,10 @@ def _judge(
 
 def _remarks(grades: list[Grade], litter: set[str], policy: Policy) -> list[Finding]:
     bare = [grade.file for grade in grades if grade.provisional]
-    remarks = [faults.CHECKSUM_MISSING.broken(name, "it has no checksum") for name in bare]
+    remarks = [
+        faults.CHECKSUM_MISSING.broken(name, "no list, manifest or record has its checksum")
+        for name in bare
+    ]
     if len(bare) == len(grades) > 1:
         found = f"there is no checksum for any of the {counted(len(bare), 'file')}"
         remarks = [faults.CHECKSUM_MISSING.broken(".", found)]

@@ -3,7 +3,7 @@
 import re
 import zipfile
 
-from ndnpval.formats import epub
+from ndnpval.formats import epub, xml
 from ndnpval.formats.sniff import sniff
 from ndnpval.formats.source import NotTestedError, Source
 from ndnpval.formats.zip import ZIP_DAMAGE, password_in
@@ -14,7 +14,7 @@ _LOCKED_BY_NAME = re.compile(r"(?i)encrypted|password protected|\bDRM\b")
 _ALWAYS_OPEN = re.compile(
     r"(text|image)/|audio/(x-)?(wav|flac|aiff|mpeg|ogg)|application/(json|marc|rtf)"
 )
-_XML_ENCRYPTION = b"http://www.w3.org/2001/04/xmlenc#"
+_XML_ENCRYPTION = "http://www.w3.org/2001/04/xmlenc#"
 
 
 def restriction(source: Source, identity: Identity) -> str | None:
@@ -26,9 +26,7 @@ def restriction(source: Source, identity: Identity) -> str | None:
 
         return pdf_outline.restriction(source)
     if identity.family == "xml":
-        head = source.read_at(0, 65536)
-        is_locked = _XML_ENCRYPTION in head and re.search(rb"<(\w+:)?CipherValue", head)
-        return "it holds encrypted data" if is_locked else None
+        return "it holds encrypted data" if _has_cipher(source) else None
     if sniff(source.read_at(0, 8)) == "ZIP":
         try:
             container = zipfile.ZipFile(source.stream(keep=False))
@@ -39,3 +37,15 @@ def restriction(source: Source, identity: Identity) -> str | None:
     if _ALWAYS_OPEN.match(identity.media_type) or "TIFF" in (sniff(source.read_at(0, 8)) or ""):
         return None
     raise NotTestedError("ndnpval cannot look for restrictions in this format")
+
+
+def _has_cipher(source: Source) -> bool:
+    tail = b""
+    for block in source.blocks():
+        # Without its NULs, UTF-16 reads as ASCII.
+        if b"CipherValue" in (tail := tail[-32:] + bytes(block).replace(b"\0", b"")):
+            root = xml.salvage(source.read_all(xml.MAX_BYTES))
+            return root is not None and any(
+                True for _ in root.iter(f"{{{_XML_ENCRYPTION}}}CipherValue")
+            )
+    return False

@@ -10,6 +10,11 @@ class IssueId(NamedTuple):
     date: str
     edition: int
 
+    @property
+    def package(self) -> str:
+        """Its id in a store."""
+        return f"{self.lccn}/{self.date}/ed-{self.edition}"
+
     def __str__(self) -> str:
         return f"{self.lccn}, {self.date}, edition {self.edition}"
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from pathlib import PurePath
 
-from ndnpval.findings import Finding, Grading, Outcome, Result, Severity, counted
+from ndnpval.findings import Finding, Grading, Handled, Outcome, Result, Severity, counted
 from ndnpval.reports import common, levels_html
 from ndnpval.reports.markup import mark, table, text
 from ndnpval.version import __version__
@@ -51,6 +51,7 @@ def render(result: Result) -> str:
         f'<header class="{"passed" if result.ok else "failed"}">',
         f"<h1>{word}: {name}</h1><p>{details}</p></header>\n<main>",
         *(levels_html.chart(result) if isinstance(result, Grading) else ()),
+        *_packages(result),
         *_by_rule(result),
         *(levels_html.files(result) if isinstance(result, Grading) else _by_record(result)),
         f"</main>\n<footer><small>From ndnpval {result.command}, version {__version__}. "
@@ -65,6 +66,21 @@ def _anchor(finding: Finding) -> str:
 
 def _row(finding: Finding) -> tuple[str, str]:
     return text(common.place(finding) or "the whole delivery"), text(common.found(finding))
+
+
+def _packages(result: Result) -> Iterator[str]:
+    rows = [
+        (
+            text(one.package),
+            one.state or "",
+            one.decision,
+            "<br>".join(map(text, common.changes(one))),
+        )
+        for one in result.objects
+        if isinstance(one, Handled)
+    ]
+    if rows:
+        yield f"<h2>Packages</h2>{table(('Id', 'State', 'Decision', 'Files'), rows)}"
 
 
 def _by_rule(result: Result) -> Iterator[str]:

@@ -3,7 +3,7 @@
 import textwrap
 from collections.abc import Iterator
 
-from ndnpval.findings import Finding, Grading, Result, Severity, counted
+from ndnpval.findings import Finding, Grading, Handled, Operation, Result, Severity, counted
 from ndnpval.reports import common, levels
 
 # Up to the first number of findings are all shown. Of more, only the second number are.
@@ -48,6 +48,8 @@ def _advice(label: str, text: str) -> list[str]:
 def _objects(result: Result, complete: bool) -> Iterator[str]:
     if isinstance(result, Grading):
         yield from levels.as_lines(result, complete or len(result.objects) <= _OBJECTS_SHOWN)
+    elif isinstance(result, Operation):
+        yield from _packages(result, complete or result.dry_run)
     elif complete or len(result.objects) <= _OBJECTS_SHOWN:
         for outcome in result.objects:
             legacy = ", legacy" if outcome.legacy else ""
@@ -56,3 +58,15 @@ def _objects(result: Result, complete: bool) -> Iterator[str]:
         yield ""
     elif signers := sorted({outcome.signer for outcome in result.objects if outcome.signer}):
         yield f"Signed by {', '.join(signers[:8])}{' and others' * (len(signers) > 8)}."
+
+
+def _packages(result: Operation, complete: bool) -> Iterator[str]:
+    handled = [outcome for outcome in result.objects if isinstance(outcome, Handled)]
+    if len(handled) > _OBJECTS_SHOWN:
+        handled = [one for one in handled if complete or one.decision not in ("new", "unchanged")]
+    for one in handled if complete else handled[:_OBJECTS_SHOWN]:
+        yield f"{one.decision:11}{one.package}{f'.{one.state}' if one.state else ''}"
+        yield from (f"    {words}" for words in common.changes(one))
+    if not complete and len(handled) > _OBJECTS_SHOWN:
+        yield f"... and {len(handled) - _OBJECTS_SHOWN:,} more. --all lists every one."
+    yield from [""] * bool(handled)

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 
-from ndnpval.findings import Finding, Grading, Result, Severity, Status, counted
+from ndnpval.findings import Finding, Grading, Handled, Operation, Result, Severity, Status, counted
 from ndnpval.reports import levels
 
 _VERDICTS = {
@@ -12,6 +12,10 @@ _VERDICTS = {
     "bag": ("BAGGED", "NOT BAGGED"),
     "collisions": ("NO COLLISIONS", "NOT CLEAR"),
     "grade": ("ACCEPTED", "REJECTED"),
+    "archive ingest": ("INGESTED", "REJECTED"),
+    "archive audit": ("INTACT", "DAMAGED"),
+    "archive repair": ("INTACT", "DAMAGED"),
+    "archive revalidate": ("VALID", "INVALID"),
 }
 _CONTROLS = re.compile("[\0-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
@@ -26,14 +30,18 @@ def printable(text: str) -> str:
 def verdict(result: Result) -> str:
     statuses = Counter(outcome.status for outcome in result.objects)
     severities = Counter(finding.severity for finding in result.findings)
-    word = _VERDICTS[result.command][not result.ok]
+    word = _VERDICTS.get(result.command, ("DONE", "REFUSED"))[not result.ok]
+    errors = counted(severities[Severity.ERROR], "error")
+    warnings = counted(severities[Severity.WARNING], "warning")
+    if isinstance(result, Operation):
+        if result.dry_run:
+            word = "WOULD BE " + word
+        return f"{word}: {result.summary}. {errors} and {warnings}."
     if word == "VALID" and not statuses[Status.VALID]:
         word = "VALID AND SIGNED"
     tally = ", ".join(f"{statuses[status]:,} {status}" for status in Status if statuses[status])
     if isinstance(result, Grading):
         tally = levels.summary(result)
-    errors = counted(severities[Severity.ERROR], "error")
-    warnings = counted(severities[Severity.WARNING], "warning")
     strict = " Warnings fail under --strict." * (not result.ok and not severities[Severity.ERROR])
     files = counted(result.files_checked, "file")
     return f"{word}: {tally}. {errors} and {warnings} in {files}.{strict}"
@@ -86,3 +94,10 @@ def place(finding: Finding) -> str:
 
 def found(finding: Finding) -> str:
     return finding.found + (f" ({finding.count:,} times)" if finding.count > 1 else "")
+
+
+def changes(outcome: Handled) -> list[str]:
+    """How an update differs. All of a new package is added, which goes without saying."""
+    groups = {"added": outcome.added, "replaced": outcome.replaced, "deleted": outcome.deleted}
+    is_update = outcome.decision != "new"
+    return [f"{word}: {', '.join(names)}" for word, names in groups.items() if names and is_update]

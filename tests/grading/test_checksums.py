@@ -131,3 +131,35 @@ def test_a_signed_batch_brings_its_own(signed):
 def test_the_dvvs_fixities_count_too():
     result = ndnpval.grade(next(CORPUS.glob("signed/*mnhi*/**/1878010301")), jobs=0)
     assert [finding.file for finding in found(result, "fixity_mismatch")] == ["0011.xml"]
+
+
+def test_a_list_is_read_in_one_way_and_its_own_line_is_passed_over(deposit, tmp_path):
+    (deposit / "deposit").mkdir()
+    for name, data in (("a.xml", b"<b/>"), ("deposit/a.xml", DATA)):
+        (deposit / name).write_bytes(data)
+    names = (NAME, "a.xml", "deposit/a.xml", "MD5SUMS")
+    (deposit / "MD5SUMS").write_text("".join(f"{MD5}  deposit/{name}\0" for name in names), "utf-8")
+    result = ndnpval.grade(deposit, jobs=0)
+    assert [(f.rule, f.file) for f in result.findings] == [("fixity_mismatch", "a.xml")]
+
+
+def test_a_renamed_sidecar_still_holds(deposit):
+    (deposit / f"{NAME}.md5").write_text(f"{MD5}  old/name.xml")
+    assert_is_held_to_its_checksum(deposit, deposit / NAME)
+
+
+def test_what_is_listed_is_content_wherever_it_lies(deposit):
+    (deposit / "lost+found").mkdir()
+    for name in ("lost+found/a.pdf", "Thumbs.db"):
+        (deposit / name).write_bytes(b"\1\2")
+    (deposit / "notes.md5").write_text("<notes/>")
+    bagit.make_bag(str(deposit))
+    result = ndnpval.grade(deposit, jobs=0)
+    assert [f.file for f in found(result, severity="error")] == ["lost+found/a.pdf"]
+
+
+@pytest.mark.parametrize("damage", [("Present", "Absent"), ("</mets>", "")])
+def test_a_damaged_signed_record_vouches_for_nothing(signed, damage):
+    edit(signed_copy(signed.issues[0]), *damage)
+    for path in (signed.issues[0].parent, signed.pages[0].with_suffix(".pdf")):
+        assert errors(ndnpval.grade(path, jobs=0)) == {"signature_invalid"}

@@ -209,3 +209,17 @@ def test_without_siegfried_it_says_what_to_install(pristine, monkeypatch):
     monkeypatch.setitem(sys.modules, "pygfried", None)
     with pytest.raises(ndnpval.NdnpvalError, match=r"\[grade\]"):
         ndnpval.grade(pristine.root)
+
+
+@pytest.mark.breaks("name_misleads")
+def test_an_error_page_under_a_pdfs_name_is_remarked_on(tmp_path):
+    (tmp_path / "a.pdf").write_text('<?xml version="1.0"?><Error>AccessDenied</Error>')
+    assert found(ndnpval.grade(tmp_path, jobs=0), "name_misleads")
+
+
+def test_what_lies_far_into_a_file_counts(tmp_path):
+    padding = f"<!--{' ' * 300_000}-->"
+    cipher = '<CipherValue xmlns="http://www.w3.org/2001/04/xmlenc#"/>'
+    assert graded(tmp_path / "a.xml", f"{padding}<a/>".encode()).level == 4
+    assert graded(tmp_path / "a.xml", f"<a>{padding}{cipher}</a>".encode("utf-16")).level == 1
+    assert graded(tmp_path / "a.jpg", picture("JPEG") + bytes(200_000)).level == 4

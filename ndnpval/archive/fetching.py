@@ -1,0 +1,71 @@
+"""Copy stored files out, from whichever copy has each intact."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from ndnpval.archive.members import MEMBERS
+from ndnpval.archive.transfer import CopyTask, copy
+from ndnpval.batch.paths import Located
+from ndnpval.checking.runner import Runner
+from ndnpval.findings import Finding, Severity
+from ndnpval.store import faults
+from ndnpval.store.folders import Store
+from ndnpval.store.package import BATCH, Package, State
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """A file to be made at `targets`, from the first of `places` that has the right digest."""
+
+    name: str
+    digest: str
+    places: tuple[Path, ...]
+    targets: tuple[Path, ...]
+
+
+def files_of(store: Store, package: Package, state: State, folder: Path) -> list[Wanted]:
+    inventory = store.inventory(package, state)
+    return [
+        Wanted(
+            f"{store.public(package.id)}: {name}",
+            digest,
+            tuple(store.places(inventory, digest)),
+            (folder / name,),
+        )
+        for name, digest in inventory.files(state.release + 1).items()
+        if (package.kind, name) != (BATCH, MEMBERS)
+    ]
+
+
+def fetch(wanted: list[Wanted], runner: Runner) -> list[Finding]:
+    """Try the next copy for each file that one copy cannot give."""
+    findings, attempt = [], 0
+    for folder in {target.parent for file in wanted for target in file.targets}:
+        folder.mkdir(parents=True, exist_ok=True)
+    while wanted:
+        lost = [file for file in wanted if attempt >= len(file.places)]
+        findings += [
+            faults.CONTENT_LOST.broken(file.name, "no copy has it intact") for file in lost
+        ]
+        wanted = [file for file in wanted if attempt < len(file.places)]
+        tasks = [
+            CopyTask(located(file.name, file.places[attempt]), file.targets) for file in wanted
+        ]
+        results = runner.run("Copying", copy, tasks, isolate=False)
+        wanted = [f for f, got in zip(wanted, results, strict=True) if got != {"sha256": f.digest}]
+        for file in wanted if attempt == 0 else ():
+            warning = faults.COPY_DAMAGED.broken(
+                file.name, f"{file.places[0]} is missing or damaged"
+            )
+            findings.append(replace(warning, severity=Severity.WARNING))
+        attempt += 1
+    return findings
+
+
+def located(name: str, path: Path) -> Located:
+    """Whether or not it is there. Reading it will tell."""
+    try:
+        status = path.stat()
+    except OSError:
+        return Located(name, path, 0, 0)
+    return Located(name, path, status.st_size, status.st_mtime_ns)

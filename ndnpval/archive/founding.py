@@ -1,0 +1,73 @@
+"""Make a new store."""
+
+import json
+from collections.abc import Iterable
+from pathlib import Path
+
+from ndnpval import storage
+from ndnpval.archive.channels import DEFAULT, agreement_path
+from ndnpval.errors import NdnpvalError
+from ndnpval.storage import PathLike
+from ndnpval.store import index
+from ndnpval.store.folders import FORMAT_VERSION, SETTINGS, Copy, Store, ark_prefix, is_store
+
+_SETTINGS = """\
+format = {format}
+
+# Shown before every id, as in "ark:/12345".
+ark = {ark}
+
+# The folders of the first copies, best each on a disk of its own. Further ones are in copies/.
+# After adding one here, run `ndnpval archive repair` to fill it.
+copies = {copies}
+"""
+_AGREEMENT = """\
+# The agreement of the channel "{name}". Copy this file to make another channel.
+format = 1
+
+copies = {copies}
+
+# "all", or "first-and-last-two" to keep only the first, the last but one and the last Version.
+retention = "all"
+
+# The lowest ingest level to accept. [formats] and [depositors] may follow, as in a format policy.
+minimum = 2
+
+# Take only these families or PRONOM ids, and only packages up to this size.
+# accept = ["tiff", "jp2", "pdf", "xml"]
+# max_size = "50 GB"
+
+# true runs ClamAV's clamscan on each delivery.
+virus_scan = false
+
+# The people who may authorise it. "*" is anyone.
+may_delete = []
+may_switch = []
+"""
+_USUAL_COPIES = 2
+
+
+def init(store: PathLike, *, ark: str = "", copies: PathLike | Iterable[PathLike] = ()) -> None:
+    """Make a store in a new or empty folder, with one channel. `copies` are new or empty too."""
+    path, named = Path(store), [copy.resolve() for copy in storage.paths(copies)]
+    if is_store(path):
+        raise NdnpvalError(f"{store} is a store already.")
+    folders = [path.resolve(), *named]
+    for at, folder in enumerate(folders):
+        storage.require_unused(folder, "a store or a copy")
+        if any(folder.is_relative_to(o) or o.is_relative_to(folder) for o in folders[:at]):
+            raise NdnpvalError(f"Each copy needs a folder apart from the others, unlike {folder}.")
+    settings = _SETTINGS.format(
+        format=FORMAT_VERSION,
+        ark=json.dumps(ark_prefix(ark).rstrip("/")),
+        copies=json.dumps([folder.as_posix() for folder in named], ensure_ascii=False),
+    )
+    how_many = max(len(named), _USUAL_COPIES)
+    inside = [path / "copies" / str(n) for n in range(len(named) + 1, how_many + 1)]
+    for number, folder in enumerate(named + inside, 1):
+        Copy(number, folder, folder in named).set_up()
+    agreement = agreement_path(path, DEFAULT)
+    storage.make_folder(agreement.parent)
+    storage.write_atomically(agreement, _AGREEMENT.format(name=DEFAULT, copies=how_many).encode())
+    storage.write_atomically(path / SETTINGS, settings.encode())
+    index.rebuild(Store(path)).close()

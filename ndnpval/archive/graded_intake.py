@@ -1,0 +1,113 @@
+"""Grade a bag or a folder with checksums, and load it as one package."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+
+from ndnpval import storage
+from ndnpval.archive.parcels import Dock, Parcel, moment
+from ndnpval.batch import bags
+from ndnpval.batch.paths import BatchFolder, Located, is_litter
+from ndnpval.checking.runner import Runner
+from ndnpval.errors import NdnpvalError
+from ndnpval.findings import Grading, Severity
+from ndnpval.formats.faults import FILE_CHANGED
+from ndnpval.grading.faults import CHECKSUM_MISSING
+from ndnpval.grading.identification import get_ready
+from ndnpval.grading.publication import Publication
+from ndnpval.store import faults
+from ndnpval.store.package import State
+
+_METADATA_ROOTS = {"mets", "mods", "modsCollection", "premis", "dc", "ONIXMessage", "batch"}
+_METADATA_NAMESPACES = re.compile(r"MARC21|purl\.org/dc/|oai_dc|datacite\.org")
+_BAGS_OWN = re.compile(rf"{bags.PAYLOAD}/.*|bagit\.txt|(tag)?manifest-\w+\.txt", re.DOTALL)
+_BAG_FOLDER = ".bag"
+
+
+def take_in(
+    path: Path, identifier: str, dock: Dock, lists: list[Path], depositor: str | None
+) -> tuple[Grading, list[Parcel]]:
+    get_ready()
+    publication, destination = Publication(path, lists), dock.destination(identifier)
+    runner = replace(dock.runner, algorithms=("sha256",), digests={})
+    grading = publication.grade(destination.channel.policy(depositor), depositor, runner)
+    mend = "The archive stores nothing without one. Make a bag, or name a list with --checksums."
+    findings = [
+        replace(f, severity=Severity.ERROR, mend=mend) if f.rule == CHECKSUM_MISSING.id else f
+        for f in grading.findings
+    ]
+    if not grading.ok or grading.provisional:
+        return replace(grading, ok=False, findings=tuple(findings)), []
+
+    folder = BatchFolder(Path(grading.root))
+    names = [name for name in runner.digests if name in publication.content]
+    files = {name: file for name in names if (file := folder.open(name, findings))}
+    bag = bags.enclosing_bag(folder.root) if path.is_dir() else None
+    tags = _tag_files(bag) if bag and bag / bags.PAYLOAD == folder.root else {}
+    if tags.keys() & files.keys():
+        raise NdnpvalError(
+            f"The store keeps a bag's tag files in {_BAG_FOLDER}. Rename that folder."
+        )
+    for name in (name for name in files if not storage.is_text(name)):
+        findings.append(
+            faults.PACKAGE_ID.broken(name, "its name is not valid text", mend="Rename it.")
+        )
+    draft = _draft(grading, publication, files | tags, dock.change.time)
+    draft = replace(draft, made=_made(bag, files, lists))
+    parcel = Parcel(identifier, "publication", identifier, "", files | tags, draft)
+    parcel.details["ingest level"] = str(grading.level)
+    dock.load([parcel], {parcel}, Runner(runner.workers, runner.progress))
+    # The digests of the copy must be those of what was graded.
+    changed = [name for name in files if parcel.digests.get(name) != runner.digests[name]["sha256"]]
+    findings += parcel.findings or [
+        FILE_CHANGED.broken(name, "it changed after it was graded") for name in changed
+    ]
+    is_good = not any(finding.severity == Severity.ERROR for finding in findings)
+    return replace(grading, ok=is_good, findings=tuple(findings)), [parcel] if is_good else []
+
+
+def _tag_files(bag: Path) -> dict[str, Located]:
+    """What a bag says of itself is kept as metadata. Its manifests have done their work."""
+    folder = BatchFolder(bag)
+    names = [n for n in folder.walk() if not _BAGS_OWN.fullmatch(n) and not is_litter(n)]
+    files = (folder.open(name, []) for name in names if storage.is_text(name))
+    return {f"{_BAG_FOLDER}/{file.name}": file for file in files if file}
+
+
+def _made(bag: Path | None, files: dict[str, Located], lists: list[Path]) -> str:
+    """A bag's Bagging-Date. Without one, the time of the newest file, checksum lists included."""
+    times = list(files.values())
+    others = [*lists, *(bag.glob("manifest-*.txt") if bag else ())]
+    times += [Located(p.name, p, 0, p.stat().st_mtime_ns) for p in others]
+    stated = ""
+    if bag and (bag / "bag-info.txt").is_file():
+        text = storage.read_text(bag / "bag-info.txt", "bag's file")
+        stated = "".join(re.findall(r"(?im)^Bagging-Date\s*:(.*)", text)[:1])
+    return moment(stated, max(times, key=lambda file: file.modified_ns))
+
+
+def _draft(
+    grading: Grading, publication: Publication, files: dict[str, Located], time: str
+) -> State:
+    lowest: dict[tuple[str | None, str], int] = {}
+    data = set()
+    for grade in grading.objects:
+        kind = publication.kinds[grade.file]
+        lowest[kind] = min(lowest.get(kind, grade.level or 0), grade.level or 0)
+        is_metadata = (
+            grade.file.lower().startswith("metadata/")
+            or grade.metadata.get("root") in _METADATA_ROOTS
+            or _METADATA_NAMESPACES.search(grade.metadata.get("namespace", ""))
+        )
+        data.update([] if is_metadata else [grade.file])
+    return State(
+        version=0,
+        release=0,
+        channel="",
+        stored=time,
+        made="",
+        size=sum(file.size for file in files.values()),
+        metadata=tuple(sorted(files.keys() - data)),
+        depositor=grading.depositor,
+        formats=tuple((puid, family, level) for (puid, family), level in lowest.items()),
+    )

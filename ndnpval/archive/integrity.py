@@ -1,0 +1,193 @@
+"""Compare what each copy holds of a package, or of a day's pattern, with what it should."""
+
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from ndnpval.archive.channels import Channels
+from ndnpval.archive.fetching import located
+from ndnpval.checking.runner import Runner, Task
+from ndnpval.checking.tasks import take_digests
+from ndnpval.findings import Finding, counted
+from ndnpval.store import faults, ocfl, pattern
+from ndnpval.store.folders import Copy, DamagedError, Store, agreed
+from ndnpval.store.ocfl import INVENTORY, SIDECAR, Inventory
+from ndnpval.store.package import Package, object_id
+
+# Reading this takes less than handing it to a worker.
+_SMALL = 32_768
+REMOVED = "is of a Version that was removed"
+
+
+@dataclass(frozen=True)
+class Expected:
+    """A file's digest and, if it can be made again from what is known, its bytes."""
+
+    digest: str
+    data: bytes | None = None
+
+
+@dataclass(frozen=True)
+class Flaw:
+    """`path` is in the copy's root. Without `expected`, the file should not be there."""
+
+    copy: Copy
+    path: str
+    found: str
+    expected: Expected | None
+
+
+@dataclass
+class Subject:
+    """A package or a day's pattern. `files` are by path in a root, and `folders` its objects."""
+
+    name: str
+    package: Package | None = None
+    copies: list[Copy] = field(default_factory=list)
+    files: dict[str, Expected] = field(default_factory=dict)
+    folders: list[str] = field(default_factory=list)
+    removed: list[str] = field(default_factory=list)
+    # Why not all that it should hold is known.
+    lost: list[str] = field(default_factory=list)
+    flaws: list[Flaw] = field(default_factory=list)
+    is_pattern: bool = False
+
+    @property
+    def is_sound(self) -> bool:
+        return not (self.lost or self.flaws)
+
+    def add(self, folder: str, files: dict[str, Expected]) -> None:
+        self.folders.append(folder)
+        self.files |= {f"{folder}/{name}": expected for name, expected in files.items()}
+
+    def unrecoverable(self) -> list[str]:
+        bad: dict[str, int] = {}
+        for flaw in self.flaws:
+            if flaw.expected and flaw.expected.data is None:
+                bad[flaw.path] = bad.get(flaw.path, 0) + 1
+        return [path for path, count in bad.items() if count == len(self.copies)]
+
+    def findings(self) -> Iterator[Finding]:
+        for reason in self.lost:
+            yield faults.CONTENT_LOST.broken(self.name, reason)
+        for path in self.unrecoverable():
+            yield faults.CONTENT_LOST.broken(self.name, f"no copy has {short(path)} intact")
+        for copy in dict.fromkeys(flaw.copy for flaw in self.flaws):
+            own = [flaw for flaw in self.flaws if flaw.copy == copy]
+            if sum(flaw.found == "is missing" for flaw in own) == len(self.files):
+                yield faults.COPY_DAMAGED.broken(self.name, f"copy {copy.number} has none of it")
+                continue
+            for flaw in own:
+                rule = faults.PATTERN_DAMAGED if self.is_pattern else faults.COPY_DAMAGED
+                found = f"in copy {copy.number}, {short(flaw.path)} {flaw.found}"
+                yield (rule if flaw.expected else faults.COPY_STRAY).broken(self.name, found)
+
+
+def short(path: str) -> str:
+    """Which Version, or the ledger, and the path in its object."""
+    folder, _, inside = path.split("/", 2)[2].partition("/")
+    version = folder.rpartition("%2eversion")[2]
+    return f"version{version}/{inside}" if version.isdecimal() else inside
+
+
+def _known(data: bytes) -> Expected:
+    return Expected(ocfl.sha256(data), data)
+
+
+def _of_object(inventories: list[Inventory]) -> dict[str, Expected]:
+    files = {path: Expected(digest) for path, digest in inventories[-1].content.items()}
+    files[ocfl.DECLARATION] = _known(ocfl.DECLARATION_TEXT)
+    for inventory in inventories:
+        files |= {name: _known(data) for name, data in inventory.own_files().items()}
+    return files
+
+
+def of_package(store: Store, name: str, channels: Channels | None = None) -> Subject:
+    """With `channels`, it should have as many copies as its channel now asks for."""
+    subject = Subject(store.public(name))
+    try:
+        package, ledger = store.find(name), store.ledger(name)
+    except DamagedError as error:
+        subject.lost.append(str(error))
+        return subject
+    if not (package and ledger):
+        subject.lost.append("it is gone from every copy")
+        return subject
+    subject.package = package
+    asked = 0 if channels is None else channels[package.latest.channel].copies
+    subject.copies = store.first_copies(max(package.copies, asked))
+    try:
+        folders = store.folders_of(ledger.identifier)
+        earlier = [
+            agreed(filter(None, (Inventory.read(folder / f"v{n}") for folder in folders)), name)
+            for n in range(1, ledger.head)
+        ]
+        subject.add(ocfl.object_path(ledger.identifier), _of_object([*earlier, ledger]))
+    except DamagedError as error:
+        subject.lost.append(str(error))
+    for version in {state.version for state in package.states}:
+        try:
+            states = package.kept_versions.get(version, [])
+            files = _of_object([store.inventory(package, s) for s in states]) if states else {}
+            subject.add(ocfl.object_path(object_id(name, version)), files)
+            subject.removed += [] if states else [subject.folders[-1] + "/"]
+        except DamagedError as error:
+            subject.lost.append(str(error))
+    return subject
+
+
+def of_pattern(store: Store, day: str, copies: int) -> Subject:
+    subject = Subject(f"the pattern of {day}", copies=store.first_copies(copies), is_pattern=True)
+    subject.add(pattern.folder_of(day), {n: _known(data) for n, data in pattern.files(day).items()})
+    return subject
+
+
+def check(subjects: Iterable[Subject], runner: Runner) -> int:
+    """Fill in each subject's flaws, and return the number of files that should be there."""
+    planned, total = [], 0
+    for subject in subjects:
+        for copy in subject.copies:
+            total += len(subject.files)
+            present = {name for folder in subject.folders for name in _walk(copy.root, folder)}
+            for path in sorted(present - subject.files.keys()):
+                is_removed = path.startswith(tuple(subject.removed))
+                found = REMOVED if is_removed else "should not be there"
+                subject.flaws.append(Flaw(copy, path, found, None))
+            for path, expected in subject.files.items():
+                file = located(f"{copy.number}/{path}", copy.root / path)
+                if path not in present or file.path.is_symlink() or not file.path.is_file():
+                    subject.flaws.append(Flaw(copy, path, "is missing", expected))
+                elif file.size > _SMALL and expected.data is None:
+                    planned.append((subject, Flaw(copy, path, "", expected), Task(file)))
+                elif change := _compare_here(file.path, expected, subject.is_pattern):
+                    subject.flaws.append(Flaw(copy, path, change, expected))
+    hashing = Runner(runner.workers, runner.progress, ("sha256",))
+    results = hashing.run("Auditing", take_digests, [task for *_, task in planned], isolate=False)
+    for (subject, flaw, task), fault in zip(planned, results, strict=True):
+        assert flaw.expected
+        if fault or hashing.digests[task.file.name]["sha256"] != flaw.expected.digest:
+            found = f"cannot be read: {fault.found}" if fault else "has changed"
+            subject.flaws.append(Flaw(flaw.copy, flaw.path, found, flaw.expected))
+    return total
+
+
+def _compare_here(path: Path, expected: Expected, is_pattern: bool) -> str | None:
+    with suppress(OSError), path.open("rb") as file:
+        data = file.read(max(_SMALL, len(expected.data or b"")) * 2)
+        if ocfl.sha256(data) == expected.digest:
+            return None
+        is_bits = is_pattern and path.name not in (INVENTORY, SIDECAR, ocfl.DECLARATION)
+        return (
+            f"has {counted(pattern.flipped_bits(data), 'flipped bit')}"
+            if is_bits
+            else "has changed"
+        )
+    return "cannot be read"
+
+
+def _walk(root: Path, folder: str) -> Iterator[str]:
+    for top, folders, files in os.walk(root / folder):
+        links = [name for name in folders if Path(top, name).is_symlink()]
+        yield from (Path(top, name).relative_to(root).as_posix() for name in files + links)

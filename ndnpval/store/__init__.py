@@ -1,0 +1,1 @@
+"""The store on disk: OCFL copies, each package's ledger, the index, and changing them safely."""

@@ -1,0 +1,124 @@
+"""One change of a store: new states, new events, restored files and removed Versions."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+from ndnpval.errors import NdnpvalError, cause
+from ndnpval.store import index, journal, ocfl, pattern
+from ndnpval.store.folders import Copy, Store, unreachable
+from ndnpval.store.history import as_premis
+from ndnpval.store.journal import CONTENT, LEDGERS
+from ndnpval.store.ocfl import Inventory
+from ndnpval.store.package import HISTORY, RECORD, Package, State, content_digest, now, object_id
+
+# A file's bytes, or its name in the `incoming` folder of each copy.
+Body = bytes | str
+
+
+@contextmanager
+def changing(store: Store, progress: journal.OnProgress = None) -> Iterator["Change"]:
+    """Nothing is changed unless `commit` is called."""
+    with journal.exclusive(store, progress):
+        change = Change(store)
+        try:
+            yield change
+        except OSError as error:
+            outcome = "The next command finishes it" if change.is_decided else "Nothing was changed"
+            place = error.filename or store.path
+            raise NdnpvalError(f"Cannot write {place}: {cause(error)}. {outcome}.") from error
+
+
+class Change:
+    def __init__(self, store: Store) -> None:
+        self.store, self.time, self.is_decided = store, now(), False
+        self._copies: list[Copy] = []
+        self._packages: dict[str, Package] = {}
+        self._removals: list[str] = []
+
+    def copies(self, how_many: int) -> list[Copy]:
+        if how_many > len(self._copies):
+            self._copies = self.store.first_copies(how_many)
+            for copy in self._copies:
+                if copy.is_named and not copy.is_ready:
+                    raise NdnpvalError(unreachable(copy))
+                if not copy.is_ready:
+                    copy.set_up()
+                self.incoming(copy).mkdir(parents=True, exist_ok=True)
+        return self._copies[:how_many]
+
+    def incoming(self, copy: Copy) -> Path:
+        return copy.work / "incoming"
+
+    def place(self, copy: Copy, path: str, stage: str = CONTENT) -> Path:
+        """Where to prepare what shall be at that path in the copy's root."""
+        self.copies(copy.number)
+        place = copy.work / stage / path
+        place.parent.mkdir(parents=True, exist_ok=True)
+        return place
+
+    def add_state(
+        self, package: Package, state: State, files: Mapping[str, str], bodies: Mapping[str, Body]
+    ) -> Package:
+        """`files` has each name's digest, and `bodies` at least those that the Version lacks."""
+        before = Inventory.empty(object_id(package.id, state.version))
+        if state.release:
+            before = self.store.inventory(package, package.latest)
+        message = f"{package.id}.{state.label}"
+        after = self._extend(before, files, bodies, message, package.copies, CONTENT)
+        state = replace(state, inventory=after.digest, content=content_digest(files))
+        return replace(package, states=(*package.states, state))
+
+    def remove_versions(self, package: Package, versions: set[int]) -> Package:
+        if versions:
+            self.copies(max(package.copies, len(self.store.copies)))
+        self._removals += [ocfl.object_path(object_id(package.id, n)) for n in sorted(versions)]
+        states = (replace(s, kept=False) if s.version in versions else s for s in package.states)
+        return replace(package, states=tuple(states))
+
+    def record(self, package: Package) -> None:
+        self._packages[package.id] = package
+
+    def commit(self) -> None:
+        for package in self._packages.values():
+            ledger = self.store.ledger(package.id) or Inventory.empty(object_id(package.id))
+            bodies = {RECORD: package.dump(), HISTORY: as_premis(package)}
+            files = {name: ocfl.sha256(data) for name, data in bodies.items()}
+            self._extend(ledger, files, bodies, package.events[-1].type, package.copies, LEDGERS)
+        days = {
+            (s.day, package.copies) for package in self._packages.values() for s in package.states
+        }
+        for day, how_many in days:
+            folder = pattern.folder_of(day)
+            for copy in self.copies(how_many):
+                for name, data in (
+                    {} if (copy.root / folder).exists() else pattern.files(day).items()
+                ):
+                    self.place(copy, f"{folder}/{name}").write_bytes(data)
+        stamp = index.stamp_of(self.store)
+        journal.decide(self.store, self._copies, self._removals)
+        self.is_decided = True
+        journal.finish(self.store)
+        index.update(self.store, self._packages.values(), stamp)
+
+    def _extend(
+        self,
+        before: Inventory,
+        files: Mapping[str, str],
+        bodies: Mapping[str, Body],
+        message: str,
+        copies: int,
+        stage: str,
+    ) -> Inventory:
+        after, new = before.followed_by(files, self.time, message)
+        folder = ocfl.object_path(after.identifier)
+        additions = {path: bodies[name] for name, path in new.items()} | after.own_files()
+        for copy in self.copies(copies):
+            for path, body in additions.items():
+                place = self.place(copy, f"{folder}/{path}", stage)
+                if isinstance(body, bytes):
+                    place.write_bytes(body)
+                else:
+                    (self.incoming(copy) / body).rename(place)
+        return after

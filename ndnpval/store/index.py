@@ -1,0 +1,117 @@
+"""An SQLite index of the ledgers. It is made again whenever it is absent, damaged or behind."""
+
+import sqlite3
+from collections.abc import Iterable
+from contextlib import closing, suppress
+from typing import Any
+
+from ndnpval.store import ocfl
+from ndnpval.store.folders import DamagedError, Store
+from ndnpval.store.package import Package, package_of
+
+LAST_CHANGE = "last-change.json"
+DAMAGED = "damaged"
+
+_FILE = "index.sqlite"
+_SCHEMA = """
+CREATE TABLE stamp (value TEXT);
+CREATE TABLE packages (id TEXT PRIMARY KEY, kind TEXT, copies INT, out TEXT) WITHOUT ROWID;
+CREATE TABLE states (
+  id TEXT, version INT, release INT, is_latest INT, kept INT, tombstone INT, channel TEXT,
+  day TEXT, size INT, signer TEXT, signer_version TEXT, revalidation TEXT,
+  PRIMARY KEY (id, version, release)) WITHOUT ROWID;
+CREATE INDEX by_day ON states (day);
+CREATE INDEX by_signer ON states (signer);
+CREATE INDEX by_signer_version ON states (signer_version);
+"""
+
+
+def stamp_of(store: Store) -> str:
+    """It differs after each change of the store, and with each new form of the index."""
+    data = b""
+    with suppress(FileNotFoundError):
+        data = (store.path / LAST_CHANGE).read_bytes()
+    return ocfl.sha256(_SCHEMA.encode() + data)
+
+
+def query(store: Store, statement: str, *values: object) -> list[Any]:
+    with suppress(sqlite3.Error), closing(_connect(store)) as index:
+        if _stamp_in(index) == stamp_of(store):
+            return index.execute(statement, values).fetchall()
+    with closing(rebuild(store)) as index:
+        return index.execute(statement, values).fetchall()
+
+
+def update(store: Store, packages: Iterable[Package], stamp_before: str) -> None:
+    """A failure costs only a later rebuilding."""
+    with suppress(sqlite3.Error), closing(_connect(store)) as index, index:
+        if _stamp_in(index) == stamp_before:
+            for package in packages:
+                _enter(index, package)
+            index.execute("UPDATE stamp SET value = ?", [stamp_of(store)])
+
+
+def rebuild(store: Store) -> sqlite3.Connection:
+    """In memory, so that a store that is full or read-only can still be asked."""
+    index = sqlite3.connect(":memory:")
+    index.executescript(_SCHEMA)
+    index.execute("INSERT INTO stamp VALUES (?)", [stamp_of(store)])
+    for name in sorted(packages_on_disk(store) | _known(store)):
+        package = None
+        with suppress(DamagedError):
+            package = store.find(name)
+        if package:
+            _enter(index, package)
+        else:
+            index.execute("INSERT INTO packages VALUES (?, ?, 0, NULL)", [name, DAMAGED])
+    index.commit()
+    # With a copy away, this may lack packages, and must not pass for whole later.
+    if all(copy.is_ready for copy in store.copies if copy.is_named):
+        _save(index, store)
+    return index
+
+
+def packages_on_disk(store: Store) -> set[str]:
+    identifiers = {name for copy in store.copies for name, _ in ocfl.objects_in(copy.root)}
+    return {package for name in identifiers if name and (package := package_of(name))}
+
+
+def _known(store: Store) -> set[str]:
+    """A package that has vanished from every copy is missed only by the earlier index."""
+    with suppress(sqlite3.Error), closing(_connect(store)) as index:
+        return {name for (name,) in index.execute("SELECT id FROM packages")}
+    return set()
+
+
+def _save(index: sqlite3.Connection, store: Store) -> None:
+    for _ in range(2):
+        with suppress(sqlite3.Error), closing(_connect(store)) as file:
+            index.backup(file)
+            return
+        with suppress(OSError):
+            (store.path / _FILE).unlink()
+
+
+def _connect(store: Store) -> sqlite3.Connection:
+    return sqlite3.connect(store.path / _FILE, timeout=60)
+
+
+def _stamp_in(index: sqlite3.Connection) -> str | None:
+    return next((str(value) for (value,) in index.execute("SELECT value FROM stamp")), None)
+
+
+def _enter(index: sqlite3.Connection, package: Package) -> None:
+    row = (package.id, package.kind, package.copies, package.out)
+    index.execute("INSERT OR REPLACE INTO packages VALUES (?, ?, ?, ?)", row)
+    outcomes = {
+        event.state: event.outcome for event in package.events if event.type == "validation"
+    }
+    for state in package.states:
+        index.execute(
+            "INSERT OR REPLACE INTO states VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+            (
+                *(package.id, state.version, state.release, state is package.latest, state.kept),
+                *(state.tombstone, state.channel, state.day, state.size),
+                *(state.signer, state.signer_version, outcomes.get(state.label)),
+            ),
+        )

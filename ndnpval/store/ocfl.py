@@ -1,0 +1,140 @@
+"""OCFL 1.1: where an object lies, and its inventory.
+
+ocfl-py checks this in the tests. It does not write it, because it changes an object in place and
+reads each file again, and because it brings an S3 client with it.
+"""
+
+import hashlib
+import json
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+from urllib.parse import unquote
+
+ROOT_DECLARATION = "0=ocfl_1.1"
+DECLARATION = "0=ocfl_object_1.1"
+DECLARATION_TEXT = b"ocfl_object_1.1\n"
+INVENTORY = "inventory.json"
+SIDECAR = "inventory.json.sha256"
+
+_LAYOUT = "0003-hash-and-id-n-tuple-storage-layout"
+# Two levels of 256 folders hold ten million objects, and keep paths short for Windows.
+_TUPLE_SIZE = _TUPLES = 2
+_LONGEST_NAME = 100
+
+
+def sha256(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()
+
+
+def as_json(document: object) -> bytes:
+    return json.dumps(document, indent=1).encode() + b"\n"
+
+
+def root_files() -> dict[str, bytes]:
+    """The declaration is last, as it says that the root is ready."""
+    settings = {"digestAlgorithm": "sha256", "tupleSize": _TUPLE_SIZE, "numberOfTuples": _TUPLES}
+    layout = {"extension": _LAYOUT, "description": "Hashed n-tuple trees, then the encoded id"}
+    return {
+        f"extensions/{_LAYOUT}/config.json": as_json({"extensionName": _LAYOUT, **settings}),
+        "ocfl_layout.json": as_json(layout),
+        ROOT_DECLARATION: b"ocfl_1.1\n",
+    }
+
+
+def object_path(identifier: str) -> str:
+    digest = sha256(identifier.encode())
+    name = re.sub(rb"[^A-Za-z0-9_-]", lambda m: b"%%%02x" % m[0][0], identifier.encode()).decode()
+    if len(name) > _LONGEST_NAME:
+        name = f"{name[:_LONGEST_NAME]}-{digest}"
+    tuples = (digest[n * _TUPLE_SIZE :][:_TUPLE_SIZE] for n in range(_TUPLES))
+    return "/".join((*tuples, name))
+
+
+def objects_in(root: Path) -> Iterator[tuple[str | None, str]]:
+    """Each object's id, if it can be told, and its path."""
+    for folder in root.glob("/".join(["?" * _TUPLE_SIZE] * _TUPLES + ["*"])):
+        identifier: str | None = unquote(folder.name)
+        if len(folder.name) > _LONGEST_NAME:
+            inventories = map(Inventory.read, (folder, *folder.glob("v*")))
+            identifier = next((found.identifier for found in inventories if found), None)
+        yield identifier, folder.relative_to(root).as_posix()
+
+
+def sidecar_of(inventory_digest: str) -> bytes:
+    return f"{inventory_digest} {INVENTORY}\n".encode()
+
+
+@dataclass(frozen=True)
+class Inventory:
+    """`data` is the file as it is stored, and `document` what it says."""
+
+    data: bytes
+    document: dict[str, Any]
+
+    @classmethod
+    def empty(cls, identifier: str) -> "Inventory":
+        kind = "https://ocfl.io/1.1/spec/#inventory"
+        document = {"id": identifier, "type": kind, "digestAlgorithm": "sha256"}
+        return cls(b"", {**document, "head": "v0", "manifest": {}, "versions": {}})
+
+    @classmethod
+    def read(cls, folder: Path, digest: str | None = None) -> "Inventory | None":
+        """The one in this folder, if it has that digest, or else the one that its sidecar gives."""
+        try:
+            data = (folder / INVENTORY).read_bytes()
+            digest = digest or (folder / SIDECAR).read_text("ascii").split()[0]
+            return cls(data, json.loads(data)) if sha256(data) == digest else None
+        except (OSError, ValueError, IndexError):
+            return None
+
+    @property
+    def identifier(self) -> str:
+        return str(self.document["id"])
+
+    @property
+    def head(self) -> int:
+        return int(self.document["head"][1:])
+
+    @property
+    def digest(self) -> str:
+        return sha256(self.data)
+
+    @property
+    def content(self) -> dict[str, str]:
+        """Each stored file's digest, by its path in the object."""
+        return {p: digest for digest, paths in self.document["manifest"].items() for p in paths}
+
+    def files(self, version: int) -> dict[str, str]:
+        """Each digest of that version, by the file's logical name."""
+        state = self.document["versions"][f"v{version}"]["state"]
+        return {name: digest for digest, names in state.items() for name in names}
+
+    def path_of(self, digest: str) -> str:
+        return str(self.document["manifest"][digest][0])
+
+    def followed_by(
+        self, files: Mapping[str, str], time: str, message: str
+    ) -> tuple["Inventory", dict[str, str]]:
+        """With one more version. Also the path of each logical file whose content is new."""
+        head, manifest = f"v{self.head + 1}", dict(self.document["manifest"])
+        state: dict[str, list[str]] = {}
+        new = {}
+        for name, digest in sorted(files.items()):
+            state.setdefault(digest, []).append(name)
+            if digest not in manifest:
+                new[name] = f"{head}/content/{name}"
+                manifest[digest] = [new[name]]
+        user = {"name": "ndnpval", "address": "urn:ndnpval:software"}
+        version = {"created": time, "message": message, "user": user, "state": state}
+        versions = {**self.document["versions"], head: version}
+        document = {**self.document, "head": head, "manifest": manifest, "versions": versions}
+        return Inventory(as_json(document), document), new
+
+    def own_files(self) -> dict[str, bytes]:
+        """What the head version adds to an object, or replaces in it, besides its content."""
+        pair = {INVENTORY: self.data, SIDECAR: sidecar_of(self.digest)}
+        within = {f"v{self.head}/{name}": data for name, data in pair.items()}
+        return within | pair | ({DECLARATION: DECLARATION_TEXT} if self.head == 1 else {})

@@ -1,0 +1,124 @@
+import hashlib
+import shutil
+
+import ocfl
+import pytest
+from lxml import etree
+
+from ndnpval import archive as store_api
+from ndnpval.store import change
+from tests.support import CORPUS, edit
+
+
+def assert_valid_ocfl(root):
+    validator = ocfl.StorageRoot(root=str(root))
+    assert validator.validate(), validator.log.status_str()
+    assert validator.good_objects == validator.num_objects, validator.errors
+    for path, identifier in validator.list_objects():
+        assert validator.object_path(identifier).replace("\\", "/") == path
+
+
+class Keeper:
+    """A store. ocfl-py's validator runs after each call that is made through this."""
+
+    def __init__(self, folder):
+        self.folder, self.path = folder, folder / "store"
+        self._made = 0
+
+    def __getattr__(self, name):
+        def call(*arguments, **options):
+            if name in ("ingest", "get", "audit", "repair", "revalidate", "switch"):
+                options.setdefault("jobs", 0)
+            result = getattr(store_api, name)(self.path, *arguments, **options)
+            if name not in ("audit", "get", "history", "list_packages") or options.get("purpose"):
+                self.check()
+            return result
+
+        getattr(store_api, name)
+        return call
+
+    def check(self):
+        roots = [path.parent for path in self.folder.rglob("0=ocfl_1.1")]
+        assert roots
+        for root in roots:
+            assert_valid_ocfl(root)
+        if CORPUS.is_dir() and (history := max(self.path.rglob("premis.xml"), default=None)):
+            _premis().assertValid(etree.parse(history))
+
+    def agree(self, channel="default", **terms):
+        lines = (f"{key} = {value}\n" for key, value in terms.items())
+        (self.path / "channels" / f"{channel}.toml").write_text("".join(lines))
+
+    def deposit(self, **files):
+        """A folder of XML files with a checksum list. `mets` is metadata."""
+        self._made += 1
+        folder = self.folder / f"deposit{self._made}"
+        folder.mkdir()
+        for name, text in files.items():
+            (folder / f"{name}.xml").write_text(f"<{name}>{text}</{name}>")
+        sums = (f"{hashlib.md5(p.read_bytes()).hexdigest()}  {p.name}\n" for p in folder.iterdir())
+        (folder / "MD5SUMS").write_text("".join(sorted(sums)))
+        return folder
+
+    def put(self, id="book", options=(), **files):
+        return self.ingest(self.deposit(**files), id=id, **dict(options))
+
+    def texts(self, id):
+        out = self.folder / "out"
+        shutil.rmtree(out, ignore_errors=True)
+        assert self.get(id, out).ok
+        return {path.stem: etree.parse(path).getroot().text for path in out.glob("*.xml")}
+
+    def stored(self, name, copy="*"):
+        return sorted(self.path.glob(f"copies/{copy}/ocfl/**/{name}"))
+
+    def events(self, id="book"):
+        return [event.type for event in self.history(id)]
+
+    def holds(self, data):
+        return any(
+            data in path.read_bytes() for path in self.folder.glob("store/**/*") if path.is_file()
+        )
+
+
+def _premis(cache=[]):  # noqa: B006
+    if not cache:
+        from ndnpval.formats.xml import make_parser
+
+        class Local(etree.Resolver):
+            def resolve(self, url, _, context):
+                return self.resolve_filename(
+                    str(CORPUS / "schemas" / url.rpartition("/")[2]), context
+                )
+
+        parser = make_parser()
+        parser.resolvers.add(Local())
+        cache.append(etree.XMLSchema(etree.parse(CORPUS / "schemas/PREMIS-v1-0.xsd", parser)))
+    return cache[0]
+
+
+@pytest.fixture
+def store(tmp_path):
+    keeper = Keeper(tmp_path / "archive")
+    keeper.init()
+    return keeper
+
+
+@pytest.fixture
+def on_day(monkeypatch):
+    return lambda day: monkeypatch.setattr(change, "now", lambda: f"2030-01-{day:02}T12:00:00Z")
+
+
+@pytest.fixture
+def corrected(signed, archive):
+    """Change the first issue's OCR or its record, and sign the batch again."""
+
+    def correct(what):
+        if what == "page":
+            edit(signed.pages[0].with_suffix(".xml"), 'CONTENT="', 'CONTENT="x')
+        else:
+            edit(signed.issues[0], 'LABEL="', 'LABEL="x')
+        assert archive.sign(signed.root).ok
+        return signed.root
+
+    return correct
