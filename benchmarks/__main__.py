@@ -8,13 +8,10 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from benchmarks import batches
-from benchmarks.measure import Cost, measure
+from benchmarks import archive, batches
+from benchmarks.measure import FLOOR, NDNPVAL, Cost, measure
 from benchmarks.table import heading, row
 from ndnpval.workers.local import all_cores
-
-NDNPVAL = (sys.executable, "-m", "ndnpval")
-FLOOR = (sys.executable, "-I", Path(__file__).with_name("floor.py"))
 
 
 def summary(costs: list[Cost]) -> tuple[float, str]:
@@ -99,6 +96,8 @@ def main() -> None:
     add("--deep", action="store_true", help="measure --deep too")
     add("--scaling", action="store_true", help="compare small pages with ten times as many")
     add("--viewer", action="store_true", help="time the viewer in Chromium (10,000 pages)")
+    add("--ingest", action="store_true", help="compare ingest with copying and hashing")
+    add("--lookups", type=int, metavar="N", help="time lookups in a store of N packages")
     add("--scratch", type=Path, help="where to work; on the batch's disk, nothing is copied")
     arguments = parser.parse_args()
     if arguments.batch and not arguments.batch.is_dir():
@@ -113,6 +112,10 @@ def main() -> None:
 
             viewer.run(scratch, arguments.batch, arguments.pages or 10_000, arguments.repeats)
             return
+        if arguments.lookups:
+            small = batches.make(scratch / "batch", 80, batches.TINY)
+            archive.lookups(small, scratch, arguments.lookups, arguments.repeats)
+            return
         if arguments.scaling:
             scaling(scratch, arguments.pages or 2000, arguments.repeats)
             return
@@ -120,6 +123,9 @@ def main() -> None:
             batch = batches.borrow(arguments.batch, scratch / "batch")
         else:
             batch = batches.make(scratch / "batch", arguments.pages or 200, batches.FULL_SIZE)
+        if arguments.ingest:
+            archive.ingest(batch, scratch, arguments.repeats)
+            return
         compare_with_floor(batch, arguments.repeats, arguments.deep)
         single_commands(batch, scratch, arguments.repeats)
 

@@ -7,6 +7,8 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
+NDNPVAL = (sys.executable, "-m", "ndnpval")
+FLOOR = (sys.executable, "-I", Path(__file__).with_name("floor.py"))
 _IO_COUNTERS = Path("/proc/self/io")
 
 

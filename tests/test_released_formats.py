@@ -3,6 +3,7 @@
 import pytest
 
 import ndnpval
+from ndnpval import archive
 from tests.support import ROOT, copy_tree, errors, flip, found, statuses
 
 RELEASES = sorted(path for path in (ROOT / "tests" / "fixtures").iterdir() if path.is_dir())
@@ -37,3 +38,26 @@ def test_review_notes_come_out_in_a_report(stored, home):
     copy_tree(stored / "notes", home / "notes")
     [note] = found(ndnpval.validate(stored / "bag", jobs=0), "review_note")
     assert note.found.startswith("Cropped: The left margin is cut. (flagged on 2026-")
+
+
+def test_a_store_opens_whole_and_takes_more(stored, tmp_path):
+    store = stored / "store"
+    assert archive.audit(store, jobs=0).findings == ()
+    assert {h.id.removeprefix("ark:/99999/"): h.state for h in archive.list_packages(store)} == {
+        "batch_sample_gazette": "version0.release0",
+        "book": "version1.release0",
+        "reel/00000000001": "version0.release0",
+        "sn00000001/1905-03-04/ed-1": "version0.release0",
+        "twin": "version1.release0",
+    }
+    terms = {"keyrings": stored / "archive.json", "exemptions": stored / "exemptions.toml"}
+    assert archive.get(store, "batch_sample_gazette", tmp_path / "batch").ok
+    assert ndnpval.verify(tmp_path / "batch", **terms).ok
+    assert {o.decision for o in archive.ingest(store, stored / "bag", **terms).objects} == {
+        "unchanged"
+    }
+    for name, text in (("book.version0.release1", "first"), ("twin", "second")):
+        assert archive.get(store, name, tmp_path / text, purpose="enhancement").ok
+        assert text in (tmp_path / text / "text.xml").read_text()
+    assert archive.history(store, "twin")[-1].details["reason"] == "a duplicate"
+    assert archive.audit(store, jobs=0).ok

@@ -99,5 +99,5 @@ def found(finding: Finding) -> str:
 def changes(outcome: Handled) -> list[str]:
     """How an update differs. All of a new package is added, which goes without saying."""
     groups = {"added": outcome.added, "replaced": outcome.replaced, "deleted": outcome.deleted}
-    is_update = outcome.decision != "new"
+    is_update = outcome.decision != "new" and (outcome.state or outcome.replaced or outcome.deleted)
     return [f"{word}: {', '.join(names)}" for word, names in groups.items() if names and is_update]

@@ -8,6 +8,7 @@ from lxml import etree
 from ndnpval import archive as store_api
 from ndnpval.store import change
 from tests.support import CORPUS, edit
+from tests.trust.outside_checks import official
 
 
 def assert_valid_ocfl(root):
@@ -43,7 +44,7 @@ class Keeper:
         for root in roots:
             assert_valid_ocfl(root)
         if CORPUS.is_dir() and (history := max(self.path.rglob("premis.xml"), default=None)):
-            _premis().assertValid(etree.parse(history))
+            official("PREMIS-v1-0.xsd").assertValid(etree.parse(history))
 
     def agree(self, channel="default", **terms):
         lines = (f"{key} = {value}\n" for key, value in terms.items())
@@ -79,22 +80,6 @@ class Keeper:
         return any(
             data in path.read_bytes() for path in self.folder.glob("store/**/*") if path.is_file()
         )
-
-
-def _premis(cache=[]):  # noqa: B006
-    if not cache:
-        from ndnpval.formats.xml import make_parser
-
-        class Local(etree.Resolver):
-            def resolve(self, url, _, context):
-                return self.resolve_filename(
-                    str(CORPUS / "schemas" / url.rpartition("/")[2]), context
-                )
-
-        parser = make_parser()
-        parser.resolvers.add(Local())
-        cache.append(etree.XMLSchema(etree.parse(CORPUS / "schemas/PREMIS-v1-0.xsd", parser)))
-    return cache[0]
 
 
 @pytest.fixture

@@ -36,7 +36,7 @@ class _Beside(etree.Resolver):
 
 
 @cache
-def _official(name):
+def official(name):
     parser = etree.XMLParser()
     parser.resolvers.add(_Beside())
     return etree.XMLSchema(etree.parse(CORPUS / "schemas" / name, parser))
@@ -47,4 +47,4 @@ def assert_valid_by_official_schemas(document):
     assert len(tree.xpath("//premis:event", namespaces=PREFIXES)) == 1
     for path, schema in _SCHEMAS.items():
         for element in tree.xpath(path, namespaces=PREFIXES):
-            _official(schema).assertValid(deepcopy(element))
+            official(schema).assertValid(deepcopy(element))

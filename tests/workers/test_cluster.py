@@ -17,6 +17,7 @@ from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 
 import ndnpval
+import ndnpval.archive
 from ndnpval import NdnpvalError, resources
 from tests.support import ROOT, edit, errors, flip, lacking, run, snapshot, statuses
 
@@ -122,6 +123,19 @@ def test_the_result_equals_the_local_one_although_a_worker_is_killed(start, samp
     verified = archive.verify(sample.root, **remote)
     assert "fixity_mismatch" in errors(verified)
     assert verified == archive.verify(sample.root)
+
+
+def test_an_audit_and_a_grading_run_on_the_workers(start, signed, archive, tmp_path):
+    store, cluster = tmp_path / "store", start()
+    ndnpval.archive.init(store)
+    ndnpval.archive.ingest(store, signed.root, keyrings=archive.keyring)
+    flip(next(store.rglob("0002.tif")))
+    cluster.add_workers("a", customise=_WATCH.format(held="none"))
+    result = ndnpval.archive.audit(store, scheduler=cluster.address)
+    assert (errors(result), result) == ({"copy_damaged"}, ndnpval.archive.audit(store))
+    assert (cluster.folder / "a" / "opened").read_text().count("/content/0002.tif") == 2
+    page = signed.pages[0].with_suffix(".tif")
+    assert ndnpval.grade(page, scheduler=cluster.address) == ndnpval.grade(page, jobs=0)
 
 
 def test_workers_that_differ_are_refused(start, sample, archive, tmp_path):
