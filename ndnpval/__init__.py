@@ -1,12 +1,14 @@
 """Validate digitised newspaper batches once, sign them, and verify them ever after.
 
-The names in `__all__` are the public API. Every module below this one is private.
+The names in `__all__` are the public API. So are those in `ndnpval.archive.__all__`, which is
+imported on its own. Every other module is private.
 """
 
 from ndnpval.bag import bag
 from ndnpval.catalogue import RuleInfo, list_rules
 from ndnpval.collisions import collisions
 from ndnpval.demo import demo
+from ndnpval.doctor import Diagnosis, doctor
 from ndnpval.errors import NdnpvalError
 from ndnpval.findings import Finding, Grade, Grading, Outcome, Progress, Result, Severity, Status
 from ndnpval.grade import grade
@@ -27,6 +29,7 @@ from ndnpval.version import __version__
 from ndnpval.viewer import view
 
 __all__ = [
+    "Diagnosis",
     "Finding",
     "Grade",
     "Grading",
@@ -44,6 +47,7 @@ __all__ = [
     "bag",
     "collisions",
     "demo",
+    "doctor",
     "export_keys",
     "grade",
     "import_dvv_keys",

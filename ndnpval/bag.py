@@ -17,6 +17,7 @@ from ndnpval.errors import NdnpvalError, cause
 from ndnpval.findings import Progress, Result, Status, passes
 from ndnpval.formats import format_by_name
 from ndnpval.storage import PathLike
+from ndnpval.trust.private_key import holds_private_key
 from ndnpval.version import __version__
 from ndnpval.workers import start_workers
 
@@ -83,7 +84,7 @@ def _refuse_what_cannot_be_shipped(folder: BatchFolder) -> None:
             raise NdnpvalError(f"The name of {path} is not valid text. Rename it, or remove it.")
         if format_by_name(name) or not path.is_file() or path.stat().st_size > _LARGEST_KEY_FILE:
             continue
-        if "PRIVATE KEY-----" in storage.read_text(path, "file"):
+        if holds_private_key(storage.read_text(path, "file")):
             raise NdnpvalError(f"{path} is a private key. Move it out of the batch.")
 
 

@@ -1,5 +1,6 @@
-"""The whole story on a sample batch: find a fault, mend, sign, verify, tamper, revoke."""
+"""The whole story on a sample batch: find a fault, mend, sign, verify, keep, revoke."""
 
+import shutil
 import tempfile
 import textwrap
 from collections.abc import Callable
@@ -36,7 +37,14 @@ def demo(folder: PathLike | None = None, *, say: Callable[[str], None] = print) 
     storage.make_folder(path)
     _Story(path, say).tell()
     say(f"\nThe batch is in {path}, signed and whole. In that folder, try:")
+
     say(f"  ndnpval {_VERIFY}\n  ndnpval {_VERIFY.replace('archive', 'revoked')}")
+    say("To look at its pages: ndnpval view batch --keyring archive.json --key producer.pem")
+
+
+def _flip_a_bit(path: Path) -> None:
+    data = path.read_bytes()
+    path.write_bytes(data[:-1] + bytes([data[-1] ^ 1]))
 
 
 class _Story:
@@ -70,13 +78,15 @@ class _Story:
         self._show(verify(self._batch, keyrings=self._keyring))
 
         self._step("One bit of one master flips on the way.", _VERIFY)
-        sound = master.read_bytes()
-        master.write_bytes(sound[:-1] + bytes([sound[-1] ^ 1]))
+        _flip_a_bit(master)
         self._show(verify(self._batch, keyrings=self._keyring), "fixity_mismatch")
-        master.write_bytes(sound)
+        _flip_a_bit(master)
+
+        with tempfile.TemporaryDirectory(prefix="ndnpval-demo-") as scratch:
+            self._keep(Path(scratch), ocr.relative_to(self._batch))
 
         self._step(
-            "The master is restored. Later the archive finds this version faulty, and revokes it.",
+            "Later the archive finds this version faulty, and revokes it.",
             f'keys revoke --version {__version__} --keyring revoked.json --reason "{_REASON}"',
             _VERIFY.replace("archive", "revoked"),
         )
@@ -85,8 +95,32 @@ class _Story:
         revoke(version=__version__, reason=_REASON, keyring=self._revoked)
         self._show(verify(self._batch, keyrings=self._revoked), "signer_revoked")
 
-    def _sign(self) -> Result:
-        return validate(self._batch, sign=True, key=self._key, keyrings=self._keyring)
+    def _keep(self, scratch: Path, ocr: Path) -> None:
+        """On a store and a second delivery that go when it is done."""
+        from ndnpval import archive
+
+        store, ingest = scratch / "store", "archive ingest store {} --keyring archive.json"
+        story = "The master is sent again, and the archive takes the batch into its store."
+        self._step(story, "archive init store", ingest.format("batch"))
+        archive.init(store)
+        self._show(archive.ingest(store, self._batch, keyrings=self._keyring))
+
+        story = "The producer corrects a page's OCR. That issue gets a new Version."
+        self._step(story, ingest.format("corrected"))
+        corrected = shutil.copytree(self._batch, scratch / "corrected")
+        text = (corrected / ocr).read_bytes()
+        (corrected / ocr).write_bytes(text.replace(b'CONTENT="the"', b'CONTENT="The"', 1))
+        self._sign(corrected)
+        self._show(archive.ingest(store, corrected, keyrings=self._keyring))
+
+        self._step("One copy of a master decays, and an audit finds it.", "archive audit store")
+        _flip_a_bit(min(store.rglob("0004.tif")))
+        self._show(archive.audit(store), "copy_damaged")
+        self._step("It is restored from the other copy.", "archive repair store")
+        self._show(archive.repair(store))
+
+    def _sign(self, batch: Path | None = None) -> Result:
+        return validate(batch or self._batch, sign=True, key=self._key, keyrings=self._keyring)
 
     def _step(self, story: str, *commands: str) -> None:
         self._steps += 1

@@ -13,6 +13,7 @@ from ndnpval.rules.toml_file import suggestion
 from ndnpval.storage import PathLike, as_list
 from ndnpval.trust import dvv, keyring_file, own_key, private_key
 from ndnpval.trust.keyring import NDNPVAL, KeyEntry, Keyring, Revocation
+from ndnpval.trust.trusted import trusted
 from ndnpval.version import __version__
 
 
@@ -91,7 +92,7 @@ def issue_key(
 
 def list_keys(keyrings: PathLike | Iterable[PathLike] = ()) -> list[Key]:
     """The keys that `verify` would know, given the same keyrings."""
-    keyring = keyring_file.trusted(storage.paths(keyrings))
+    keyring = trusted(storage.paths(keyrings))
     return _described(keyring, keyring.entries)
 
 
@@ -109,7 +110,7 @@ def export_keys(
     elif name is None and keyring is None:
         # Not the profiles that the user has tried out since: those are the archive's to allow.
         shipped = shipped_digests()
-        own = own_key.find_or_make(keyring_file.trusted([]), shipped)
+        own = own_key.find_or_make(trusted([]), shipped)
         entries = [replace(own.entry, profiles=tuple(shipped))]
     else:
         source = keyring_file.read_keyring(keyring_file.path_or_own(keyring))

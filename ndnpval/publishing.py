@@ -2,15 +2,16 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 
-from ndnpval import storage
+from ndnpval import programme, storage
 from ndnpval.errors import NdnpvalError
 from ndnpval.storage import PathLike
 from ndnpval.trust import keyring_file, private_key, published
 from ndnpval.trust.keyring import Edition, Keyring, fingerprint_of
+from ndnpval.trust.trusted import add_bundled
 
 _MAX_BYTES = 20_000_000
 _SECONDS_TO_ANSWER = 30
@@ -69,15 +70,20 @@ def publish_keyring(
 
 
 def update_keyring(
-    source: PathLike, *, root: str | None = None, keyring: PathLike | None = None
+    source: PathLike | None = None, *, root: str | None = None, keyring: PathLike | None = None
 ) -> Publication:
     """Take in a published keyring, from a file or an http(s) URL.
 
     The first update pins `root`, the fingerprint of the archive's root key. An older serial
-    number is refused, and no update lifts a revocation.
+    number is refused, and no update lifts a revocation. A programme's build knows both itself.
     """
+    source = source or programme.bundled().update
+    if not source:
+        raise NdnpvalError("Name the archive's published keyring, as a file or an address.")
     path, text = keyring_file.path_or_own(keyring), _fetch(str(source))
     with keyring_file.editing(path) as ring:
+        if keyring is None:
+            add_bundled(ring)
         pinned = _pinned_root(ring, root, path)
         taken = published.open_under(text, str(source), pinned)
         known = ring.edition.serial if ring.edition else 0
@@ -86,42 +92,26 @@ def update_keyring(
                 f"{source} has the serial {taken.serial}, and {path} has {known} already. "
                 "An older keyring could hide a revocation, so it was not taken."
             )
-        if taken.serial > known:
-            _take_in(taken.keyring, ring)
-            ring.edition = Edition(pinned, taken.serial, tuple(taken.keyring.entries))
+        taken.enter_in(ring, pinned)
     return Publication(
         serial=taken.serial, time=taken.time, root=pinned, is_new=taken.serial > known
     )
 
 
 def _pinned_root(ring: Keyring, given: str | None, path: Path) -> str:
-    given = given and re.sub(r"[\s:]", "", given).lower()
-    if given is not None and not re.fullmatch("[0-9a-f]{64}", given):
+    if given is not None and not (given := published.fingerprint_in(given)):
         raise NdnpvalError("--root takes the 64 characters that `ndnpval keys publish` printed.")
     if ring.edition and given not in (None, ring.edition.root):
         raise NdnpvalError(
             f"{path} has pinned the root key {ring.edition.root}. If the archive really has a new "
             'one, remove "published" from that file first.'
         )
-    if pinned := ring.edition.root if ring.edition else given:
+    if pinned := ring.edition.root if ring.edition else given or programme.bundled().root:
         return pinned
     raise NdnpvalError(
         f"{path} has no root key pinned yet. Get the root key's fingerprint from the archive, by "
         "another way than this file, and give it as --root."
     )
-
-
-def _take_in(new: Keyring, ring: Keyring) -> None:
-    """The archive's terms replace those it gave before. Keys added here, and revocations, stay."""
-    for name in ring.edition.names if ring.edition else ():
-        if name in ring.entries and not ring.entries[name].revoked:
-            del ring.entries[name]
-    for name, entry in new.entries.items():
-        before = ring.entries.get(name)
-        ring.entries[name] = replace(
-            entry, revoked=entry.revoked or (before.revoked if before else None)
-        )
-    ring.revoked_versions = new.revoked_versions | ring.revoked_versions
 
 
 def _fetch(source: str) -> str:

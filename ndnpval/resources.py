@@ -9,3 +9,5 @@ _DATA = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.parent
 PROFILES = _DATA / "profiles"
 SCHEMATRON = _DATA / "schematron"
 KEYS = _DATA / "keys"
+# Only a programme's own build has it.
+PROGRAMME = _PACKAGE / "data" / "programme"

@@ -10,7 +10,7 @@ from ndnpval.findings import Progress, Result
 from ndnpval.review import with_notes
 from ndnpval.rules.exemptions import load_exemptions
 from ndnpval.storage import PathLike, optional_path, paths
-from ndnpval.trust import keyring_file
+from ndnpval.trust.trusted import trusted
 from ndnpval.workers import start_workers
 
 
@@ -36,7 +36,7 @@ def verify(
 
     Raises NdnpvalError if the job cannot run. A faulty file is a finding in the result.
     """
-    keyring = keyring_file.trusted(paths(keyrings))
+    keyring = trusted(paths(keyrings))
     allowed = load_exemptions(optional_path(exemptions))
     sample = SpotCheck.asked_for(spot_check, seed, profile, allowed)
     named = [allow_missing] if isinstance(allow_missing, str) else allow_missing

@@ -22,7 +22,7 @@ from ndnpval.store import faults, ocfl
 from ndnpval.store.change import changing
 from ndnpval.store.folders import Store
 from ndnpval.store.package import BATCH, Event, Package, split_name
-from ndnpval.trust import keyring_file
+from ndnpval.trust.trusted import trusted
 from ndnpval.workers import start_workers
 
 _COMMAND = "archive ingest"
@@ -67,7 +67,7 @@ def ingest(
         if identifier:
             checked, parcels = graded_intake.take_in(Path(path), identifier, dock, lists, depositor)
         else:
-            keyring = keyring_file.trusted(storage.paths(keyrings))
+            keyring = trusted(storage.paths(keyrings))
             allowed = load_exemptions(storage.optional_path(exemptions))
             checked, parcels = signed_intake.take_in(find_delivery(path), dock, keyring, allowed)
         if not checked.ok:

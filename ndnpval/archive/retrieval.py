@@ -67,7 +67,11 @@ def get(
                 change.record(
                     replace(package, out=state.label if is_out else package.out).with_events(event)
                 )
-            change.commit()
+            try:
+                change.commit()
+            finally:
+                if not change.is_decided:  # What goes out unrecorded could come back unexpected.
+                    shutil.rmtree(target, ignore_errors=True)
     objects = [
         Handled(
             file=folder or ".",

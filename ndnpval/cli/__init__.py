@@ -6,7 +6,7 @@ import os
 import sys
 from collections.abc import Callable, Sequence
 
-from ndnpval.cli import archive, check, collisions, demo, grade, keys, rules, view
+from ndnpval.cli import archive, check, collisions, demo, grade, keys, rules, support, view
 from ndnpval.cli.common import Formatter
 from ndnpval.errors import NdnpvalError, cause
 from ndnpval.version import __version__
@@ -23,6 +23,7 @@ Validate a digitised newspaper batch once, sign it, and verify it ever after.
                 ndnpval verify BATCH            check signatures and digests only
                 ndnpval grade PATH              the ingest level of any other deposit
                 ndnpval archive --help          keep, update and audit what was accepted
+  in trouble?   ndnpval doctor                  what is wrong with this installation
 """
 _EXIT_CODES = """\
 exit codes:
@@ -40,14 +41,19 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"ndnpval {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
-    for group in (check, view, collisions, grade, archive, keys, rules, demo):
+    for group in (check, view, collisions, grade, archive, keys, rules, demo, support):
         group.add_commands(commands)
     parser.set_defaults(run=None, parser=parser)
     return parser
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    arguments = build_parser().parse_args(argv)
+    parser = build_parser()
+    if "_ARGCOMPLETE" in os.environ:  # A shell is asking.
+        from argcomplete import autocomplete
+
+        autocomplete(parser, always_complete_options=False)
+    arguments = parser.parse_args(argv)
     if arguments.run is None:
         arguments.parser.print_help(sys.stderr)
         return 2

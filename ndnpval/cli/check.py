@@ -9,8 +9,8 @@ from ndnpval.cli.output import add_output_options, run_and_report
 from ndnpval.errors import NdnpvalError
 from ndnpval.rules.loading import DEFAULT_PROFILE
 from ndnpval.storage import paths
-from ndnpval.trust.keyring_file import trusted
 from ndnpval.trust.own_key import refuse_revoked_version
+from ndnpval.trust.trusted import trusted
 from ndnpval.validate import validate
 from ndnpval.verify import verify
 

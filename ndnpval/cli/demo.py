@@ -7,7 +7,8 @@ from ndnpval.demo import demo
 
 _DEMO = """\
 Make a small batch, then find a fault in it, mend it, sign, verify, catch a tampered
-file and revoke the version. The demo has its own keys, and leaves yours alone.
+file, ingest, update, audit, and revoke the version. The demo has its own keys, and
+leaves yours alone.
 """
 
 

@@ -12,8 +12,9 @@ from ndnpval.cli.common import Commands, add_command, ask_passphrase
 from ndnpval.errors import NdnpvalError
 from ndnpval.findings import counted
 from ndnpval.rules.loading import shipped_digests
-from ndnpval.trust.keyring_file import own_keyring_path, trusted
+from ndnpval.trust.keyring_file import own_keyring_path
 from ndnpval.trust.own_key import refuse_revoked_version
+from ndnpval.trust.trusted import trusted
 
 _KEYS = """\
 A keyring holds the public keys that `verify` trusts. Each key is for one version of
@@ -125,7 +126,12 @@ def add_commands(commands: Commands) -> None:
         "keys update published.json --root FINGERPRINT",
         "keys update https://archive.example/published.json",
     )
-    add("source", metavar="FILE|URL", help="what `ndnpval keys publish` wrote")
+    add(
+        "source",
+        metavar="FILE|URL",
+        nargs="?",
+        help="what `ndnpval keys publish` wrote (default: the programme's address)",
+    )
     add("--root", metavar="FINGERPRINT", help="the archive's root key; needed the first time only")
 
 

@@ -15,6 +15,7 @@ from ndnpval.errors import NdnpvalError
 from ndnpval.findings import Result
 from ndnpval.reports import FORMATS, report
 from ndnpval.reports.common import verdict
+from ndnpval.trust.private_key import holds_private_key
 
 _FORMAT_BY_SUFFIX = {
     ".json": "json",
@@ -26,7 +27,7 @@ _FORMAT_BY_SUFFIX = {
 _PRECIOUS_NAME = re.compile(
     r"(?i)\.(toml|cfg|sch|xsd|properties)$|^(bagit|bag-info|(tag)?manifest-\w+)\.txt$"
 )
-_PRECIOUS_TEXT = re.compile(r'PRIVATE KEY-----|"public_key"|"revoked_versions"|\[\[exemption')
+_PRECIOUS_TEXT = re.compile(r'"public_key"|"revoked_versions"|\[\[exemption')
 
 
 def add_report_options(parser: argparse.ArgumentParser) -> None:
@@ -103,4 +104,5 @@ def _is_precious(path: Path) -> bool:
     if kind_of(path) or _PRECIOUS_NAME.search(path.name):
         return True
     with path.open("rb") as file:
-        return bool(_PRECIOUS_TEXT.search(storage.decode_text(file.read(65536))))
+        text = storage.decode_text(file.read(65536))
+    return holds_private_key(text) or bool(_PRECIOUS_TEXT.search(text))

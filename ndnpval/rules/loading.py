@@ -9,7 +9,7 @@ from pathlib import Path
 
 from lxml import etree
 
-from ndnpval import resources
+from ndnpval import programme, resources
 from ndnpval.batch import faults as batch_faults
 from ndnpval.batch.namespaces import PREFIXES
 from ndnpval.errors import NdnpvalError
@@ -26,7 +26,7 @@ from ndnpval.rules.sources import Sources, find_file
 from ndnpval.rules.toml_file import Table, suggestion
 from ndnpval.rules.xsd import Schema
 
-DEFAULT_PROFILE = "ndnp"
+DEFAULT_PROFILE = programme.bundled().profile or "ndnp"
 _MAIN_FILE = "profile.toml"
 _FORMAT_VERSION = 1
 _SETTINGS = (
@@ -38,8 +38,13 @@ _SETTINGS = (
 _opened = threading.local()
 
 
+def _shipped() -> dict[str, Path]:
+    folders = (resources.PROFILES, resources.PROGRAMME)
+    return {path.parent.name: path for f in folders for path in f.glob(f"*/{_MAIN_FILE}")}
+
+
 def shipped_profiles() -> list[str]:
-    return sorted(path.parent.name for path in resources.PROFILES.glob(f"*/{_MAIN_FILE}"))
+    return sorted(_shipped())
 
 
 def shipped_digests() -> list[str]:
@@ -85,7 +90,7 @@ def _no_such_profile(name: str | os.PathLike[str]) -> str:
 
 def _locate(name_or_path: str | os.PathLike[str], folder: Path) -> Path | None:
     if name_or_path in shipped_profiles():
-        return resources.PROFILES / name_or_path / _MAIN_FILE
+        return _shipped()[str(name_or_path)]
     try:
         path = (folder / name_or_path).resolve()
         path = path / _MAIN_FILE if path.is_dir() else path

@@ -7,9 +7,10 @@ from ndnpval.errors import NdnpvalError
 from ndnpval.findings import Finding, Severity
 from ndnpval.rules.loading import shipped_digests
 from ndnpval.rules.profile import Profile
-from ndnpval.trust import faults, keyring_file, own_key, private_key
+from ndnpval.trust import faults, own_key, private_key
 from ndnpval.trust.keyring import Keyring
 from ndnpval.trust.private_key import Passphrase, SigningKey
+from ndnpval.trust.trusted import trusted
 from ndnpval.version import __version__
 
 
@@ -34,9 +35,9 @@ class Credentials:
 def find_credentials(
     key_file: Path | None, keyrings: list[Path], profile: Profile, passphrase: Passphrase
 ) -> Credentials:
-    keyring = keyring_file.trusted(keyrings)
+    keyring = trusted(keyrings)
     if key_file is None and keyrings:
-        keyring.merge(keyring_file.trusted([]))
+        keyring.merge(trusted([]))
     own_key.refuse_revoked_version(keyring)
     remarks, own_names = [], set()
     if key_file is None:

@@ -4,14 +4,14 @@ import base64
 import json
 import os
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import platformdirs
 
-from ndnpval import resources, storage
+from ndnpval import storage
 from ndnpval.errors import NdnpvalError
 from ndnpval.trust import dvv
 from ndnpval.trust.keyring import DVV, NDNPVAL, Edition, KeyEntry, Keyring, Revocation
@@ -31,15 +31,6 @@ def own_keyring_path() -> Path:
 
 def path_or_own(keyring: storage.PathLike | None) -> Path:
     return own_keyring_path() if keyring is None else Path(keyring)
-
-
-def trusted(paths: Iterable[Path]) -> Keyring:
-    """The named keyrings or, if none is named, the user's own; and always the shipped one."""
-    paths = list(paths) or [path for path in [own_keyring_path()] if os.path.lexists(path)]
-    keyring = read_keyring(resources.KEYS / "keyring.json")
-    for path in paths:
-        keyring.merge(read_keyring(path))
-    return keyring
 
 
 def read_keyring(path: Path) -> Keyring:

@@ -127,3 +127,7 @@ def load(path: Path, keyring: Keyring, passphrase: Passphrase) -> SigningKey:
         f"{path} lacks the name and version that `ndnpval keys issue` writes after the key. "
         "Use the file as it was issued, or name its keyring with --keyring."
     )
+
+
+def holds_private_key(text: str) -> bool:
+    return "PRIVATE KEY-----" in text

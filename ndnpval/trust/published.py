@@ -2,7 +2,8 @@
 
 import base64
 import json
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 from typing import Any
 
 from cryptography.exceptions import InvalidSignature, UnsupportedAlgorithm
@@ -11,7 +12,7 @@ from cryptography.hazmat.primitives.asymmetric import ec
 
 from ndnpval.errors import NdnpvalError
 from ndnpval.trust import keyring_file
-from ndnpval.trust.keyring import Keyring, fingerprint_of
+from ndnpval.trust.keyring import Edition, Keyring, fingerprint_of
 from ndnpval.trust.private_key import public_half
 
 _FIELDS = {"format", "serial", "time", "root", "keyring", "signature"}
@@ -24,6 +25,25 @@ class Published:
     serial: int
     time: str
     keyring: Keyring
+
+    def enter_in(self, ring: Keyring, root: str) -> None:
+        """If newer, it replaces the archive's earlier terms. Local keys and revocations stay."""
+        if ring.edition and ring.edition.serial >= self.serial:
+            return
+        for name in ring.edition.names if ring.edition else ():
+            if name in ring.entries and not ring.entries[name].revoked:
+                del ring.entries[name]
+        for name, entry in self.keyring.entries.items():
+            before = ring.entries.get(name)
+            revoked = entry.revoked or (before.revoked if before else None)
+            ring.entries[name] = replace(entry, revoked=revoked)
+        ring.revoked_versions = self.keyring.revoked_versions | ring.revoked_versions
+        ring.edition = Edition(root, self.serial, tuple(self.keyring.entries))
+
+
+def fingerprint_in(typed: str) -> str | None:
+    digits = re.sub(r"[\s:]", "", typed).lower()
+    return digits if re.fullmatch("[0-9a-f]{64}", digits) else None
 
 
 def _signed_bytes(document: dict[str, Any]) -> bytes:

@@ -12,7 +12,7 @@ from ndnpval.errors import NdnpvalError, cause
 from ndnpval.findings import Progress, Result
 from ndnpval.rules.exemptions import load_exemptions
 from ndnpval.rules.loading import DEFAULT_PROFILE, load_profile
-from ndnpval.trust import keyring_file
+from ndnpval.trust.trusted import trusted
 from ndnpval.validate import validate
 from ndnpval.verify import verify
 from ndnpval.viewer.ledger import Ledger, Run
@@ -38,7 +38,7 @@ class Terms:
         if self.profile != DEFAULT_PROFILE:
             load_profile(self.profile)
         load_exemptions(self.exemptions)
-        keyring_file.trusted(self.keyrings)
+        trusted(self.keyrings)
         self.needs_passphrase()
 
     def needs_passphrase(self) -> bool:

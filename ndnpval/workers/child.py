@@ -20,6 +20,9 @@ from ndnpval.errors import NdnpvalError
 from ndnpval.workers.interface import R, T, attempt
 
 _SECONDS_TO_START = 120
+# A self-contained build has no Python to run, so it starts itself with this.
+WORKER_FLAG = "--as-worker"
+_SERVE = ("-P", "-c", "from ndnpval.workers.child import serve; serve()")
 CHILD_GONE = (EOFError, OSError, ValueError, pickle.UnpicklingError)
 # An ALTO tree is 200,000 small allocations. This spares glibc merging them twice, and handing
 # the heap back to the system after each file. Other systems ignore it.
@@ -37,7 +40,7 @@ class Child:
         }
         try:
             self._process = subprocess.Popen(
-                [sys.executable, "-P", "-c", "from ndnpval.workers.child import serve; serve()"],
+                [sys.executable, *([WORKER_FLAG] if getattr(sys, "frozen", False) else _SERVE)],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.DEVNULL,

@@ -6,7 +6,7 @@ import datetime
 from flask import Blueprint, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from ndnpval.trust import keyring_file
+from ndnpval.trust.trusted import trusted
 from ndnpval.viewer import rhythm
 from ndnpval.viewer.routes.common import by_rule, desk, item_named, leaf_of, notes_by_file, opened
 from ndnpval.viewer.shelf import Item
@@ -88,7 +88,7 @@ def record(name: str) -> str:
         contents=contents,
         standing=standing,
         groups=by_rule(standing.findings) if standing else [],
-        signer=signer_of(item.name, shelf, keyring_file.trusted(desk().terms.keyrings)),
+        signer=signer_of(item.name, shelf, trusted(desk().terms.keyrings)),
         notes=notes_by_file(),
         neighbours=shelf.neighbours(item),
         issues=shelf.issues_on(item) if item.kind == "reel" else [],
@@ -98,7 +98,7 @@ def record(name: str) -> str:
 
 @routes.get("/signers")
 def signers() -> str:
-    shelf, keyring = opened().shelf, keyring_file.trusted(desk().terms.keyrings)
+    shelf, keyring = opened().shelf, trusted(desk().terms.keyrings)
     batch = [Item(shelf.batch_file, "batch")] if shelf.batch_file else []
     leaf = leaf_of(batch + shelf.items, 100)
     rows = [(item, signer_of(item.name, shelf, keyring)) for item in leaf.rows]

@@ -1,0 +1,1 @@
+"""Build ndnpval for people who have no Python, or no network."""
