@@ -84,7 +84,11 @@ def windows_kit(workshop: Workshop, folder: Path, wheel: Path, pythons: list[str
     (folder / "wheels").mkdir(parents=True)
     shutil.copyfile(wheel, folder / "wheels" / wheel.name)
     workshop.python("-m", "pip", "install", "packaging")
-    workshop.python(HERE / "windows_wheels.py", folder / "wheels", f"ndnpval{_EXTRAS}", *pythons)
+    # bagit is published as source only. It is pure Python, so a wheel made here suits Windows.
+    made = workshop.scratch / "made"
+    workshop.python("-m", "pip", "wheel", "--wheel-dir", made, f"{wheel}{_EXTRAS}")
+    top = f"ndnpval{_EXTRAS}"
+    workshop.python(HERE / "windows_wheels.py", folder / "wheels", made, top, *pythons)
     shutil.copyfile(HERE / "kit" / "install.py", folder / "install.py")
     script = (HERE / "kit" / "install.cmd").read_text(encoding="ascii")
     (folder / "install.cmd").write_text(script, encoding="ascii", newline="\r\n")

@@ -25,6 +25,7 @@ from ndnpval.workers import start_workers
 from ndnpval.workers.local import all_cores
 
 _LIBRARIES = (
+    "bagit",
     "cryptography",
     "flask",
     "jpylyzer",
@@ -151,7 +152,7 @@ class _Examination:
         renew = (
             "Ask the archive for a new key."
             if self._key
-            else "Run `ndnpval keys export --out FILE`, which makes a new one, and send that to the archive."
+            else "Run `ndnpval keys export --out FILE`, and send the new key to the archive."
         )
         known = self._ring.holder_of(entry.public_key)
         if revocation := self._ring.revocation_of(known or entry):

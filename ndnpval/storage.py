@@ -7,19 +7,21 @@ import stat
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import TypeVar
 
 from ndnpval.errors import NdnpvalError, cause
 
 TEMPORARY_SUFFIX = ".ndnpval-tmp"
 
 PathLike = str | os.PathLike[str]
+_One = TypeVar("_One", bound=PathLike)
 
 
 def optional_path(path: PathLike | None) -> Path | None:
     return None if path is None else Path(path)
 
 
-def as_list(one_or_more: PathLike | Iterable[PathLike]) -> list[PathLike]:
+def as_list(one_or_more: _One | Iterable[_One]) -> list[_One]:
     return [one_or_more] if isinstance(one_or_more, str | os.PathLike) else list(one_or_more)
 
 

@@ -9,7 +9,7 @@ from ndnpval.checking.verification import Verification
 from ndnpval.findings import Progress, Result
 from ndnpval.review import with_notes
 from ndnpval.rules.exemptions import load_exemptions
-from ndnpval.storage import PathLike, optional_path, paths
+from ndnpval.storage import PathLike, as_list, optional_path, paths
 from ndnpval.trust.trusted import trusted
 from ndnpval.workers import start_workers
 
@@ -39,8 +39,7 @@ def verify(
     keyring = trusted(paths(keyrings))
     allowed = load_exemptions(optional_path(exemptions))
     sample = SpotCheck.asked_for(spot_check, seed, profile, allowed)
-    named = [allow_missing] if isinstance(allow_missing, str) else allow_missing
-    uses = {use.casefold() for use in named}
+    uses = {use.casefold() for use in as_list(allow_missing)}
     delivery = find_delivery(path)
     with start_workers(jobs, scheduler) as workers:
         verification = Verification.of(delivery, Runner(workers, progress), keyring, allowed)

@@ -69,7 +69,7 @@ class Channel:
         found = f"may_{action} in {self.table.path} names {', '.join(allowed) or 'nobody'}"
         return faults.NOT_PERMITTED.broken(name, f"{person} may not authorise this: {found}")
 
-    def versions_to_drop(self, kept: list[int]) -> set[int]:
+    def versions_to_drop(self, kept: set[int]) -> set[int]:
         return set() if self.keeps_all else set(sorted(kept)[1:-2])
 
 

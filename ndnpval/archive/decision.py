@@ -1,10 +1,10 @@
 """Decide what a delivery does to a package. This does no I/O.
 
 1. What equals the latest state changes nothing. Nor does what equals an earlier one.
-2. A delivery that was made before the latest state's is refused. `allow_older` lifts 1 and 2.
+2. A delivery that was made before any that was stored is refused. `allow_older` lifts 1 and 2.
 3. A request decides between Version and Edition. Without one, a replaced or deleted data file
    makes a Version, and anything else an Edition. Replacing data while adding data is refused.
-4. A deleted package comes back only on a request for a Version.
+4. A deleted package comes back only with `restore`, as a new Version.
 5. While a package is out for enrichment, it gets no new Version.
 """
 
@@ -23,6 +23,7 @@ UNCHANGED, SUPERSEDED, REFUSED = "unchanged", "superseded", "refused"
 class Wishes:
     request: str | None = None
     allow_older: bool = False
+    restore: bool = False
     # The state that the depositor says the update was built on.
     based_on: State | None = None
 
@@ -77,8 +78,8 @@ def decide(
     ) -> Decision:
         return Decision(verdict, state, difference, [rule.broken(name, found, mend=mend)])
 
-    if latest.tombstone and wishes.request != VERSION:
-        mend = "If it is meant to come back, add --request version."
+    if latest.tombstone and not wishes.restore:
+        mend = f"Take it out of the delivery. To bring it back, add --restore {package.id}."
         return answer(REFUSED, latest, faults.PACKAGE_DELETED, f"{package.id} was deleted", mend)
     if content == latest.content:
         return Decision(UNCHANGED, latest, difference)
@@ -87,8 +88,11 @@ def decide(
         found = f"it is {same.label}, which {now} has superseded, so it changes nothing"
         return answer(SUPERSEDED, same, faults.DELIVERY_SUPERSEDED, found)
     findings = []
-    if draft.made < latest.made and not (same and latest.tombstone):
-        found = f"it was made at {draft.made[:19]}Z, and {now} later, at {latest.made[:19]}Z"
+    newest = max(package.states, key=lambda state: state.made)
+    if draft.made < newest.made and not (same and latest.tombstone):
+        found = (
+            f"it was made at {draft.made[:19]}Z, and {newest.label} later, at {newest.made[:19]}Z"
+        )
         if not wishes.allow_older:
             return answer(REFUSED, latest, faults.DELIVERY_OUTDATED, found)
         warning = faults.DELIVERY_OUTDATED.broken(name, found, mend="It is taken, as you asked.")
@@ -103,9 +107,11 @@ def decide(
         found = f"it replaces {_some(replaced)} of {now}, and adds {_some(added)}"
         return answer(REFUSED, latest, faults.UPDATE_AMBIGUOUS, found)
     verdict = wishes.request or (VERSION if replaced or deleted else EDITION)
+    verdict = VERSION if latest.tombstone else verdict
     if verdict == VERSION and package.out:
         found = f"it makes a new Version, and {package.id}.{package.out} is out for enrichment"
-        return answer(REFUSED, latest, faults.OUT_FOR_ENRICHMENT, found)
+        mend = f"If this is the enrichment, add --request edition. {faults.OUT_FOR_ENRICHMENT.mend}"
+        return answer(REFUSED, latest, faults.OUT_FOR_ENRICHMENT, found, mend)
 
     base = wishes.based_on or _nearest(files, stored, latest)
     if base.content != latest.content and not same:

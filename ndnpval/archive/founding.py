@@ -17,8 +17,8 @@ format = {format}
 # Shown before every id, as in "ark:/12345".
 ark = {ark}
 
-# The folders of the first copies, best each on a disk of its own. Further ones are in copies/.
-# After adding one here, run `ndnpval archive repair` to fill it.
+# The copies' folders, best each on a disk of its own. Keep their order. To move one, move its
+# folder and change it here. To add one, put it last, and run `ndnpval archive repair`.
 copies = {copies}
 """
 _AGREEMENT = """\
@@ -57,15 +57,16 @@ def init(store: PathLike, *, ark: str = "", copies: PathLike | Iterable[PathLike
         storage.require_unused(folder, "a store or a copy")
         if any(folder.is_relative_to(o) or o.is_relative_to(folder) for o in folders[:at]):
             raise NdnpvalError(f"Each copy needs a folder apart from the others, unlike {folder}.")
+    how_many = max(len(named), _USUAL_COPIES)
+    places = [folder.as_posix() for folder in named]
+    places += [f"copies/{number}" for number in range(len(named) + 1, how_many + 1)]
     settings = _SETTINGS.format(
         format=FORMAT_VERSION,
         ark=json.dumps(ark_prefix(ark).rstrip("/")),
-        copies=json.dumps([folder.as_posix() for folder in named], ensure_ascii=False),
+        copies=json.dumps(places, ensure_ascii=False),
     )
-    how_many = max(len(named), _USUAL_COPIES)
-    inside = [path / "copies" / str(n) for n in range(len(named) + 1, how_many + 1)]
-    for number, folder in enumerate(named + inside, 1):
-        Copy(number, folder, folder in named).set_up()
+    for number, place in enumerate(places, 1):
+        Copy(number, path / place, is_elsewhere=number <= len(named)).set_up()
     agreement = agreement_path(path, DEFAULT)
     storage.make_folder(agreement.parent)
     storage.write_atomically(agreement, _AGREEMENT.format(name=DEFAULT, copies=how_many).encode())

@@ -9,8 +9,8 @@ from ndnpval import storage
 from ndnpval.archive import graded_intake, signed_intake, virus_scan
 from ndnpval.archive.decision import EDITION, NEW, REFUSED, VERSION, Decision, Wishes, decide
 from ndnpval.archive.members import MEMBERS, Member, dump_members
+from ndnpval.archive.mending import made_whole
 from ndnpval.archive.parcels import Dock, Parcel
-from ndnpval.archive.repair import fill_new_copies
 from ndnpval.archive.results import concluded
 from ndnpval.batch.delivery import find_delivery
 from ndnpval.checking.runner import Runner
@@ -44,6 +44,7 @@ def ingest(
     request: str | None = None,
     based_on: str | None = None,
     allow_older: bool = False,
+    restore: str | Iterable[str] = (),
     dry_run: bool = False,
     jobs: int | None = None,
     progress: Callable[[Progress], None] | None = None,
@@ -51,7 +52,8 @@ def ingest(
     """Verify a signed batch or record and store it. With `id`, grade a bag or a folder instead.
 
     A new package goes into `channel`, or the default one. `request` is "version" or "edition".
-    `based_on` names the state that an update was built on.
+    `based_on` names the state that an update was built on. `restore` names deleted packages
+    that may come back.
     """
     opened, lists = Store(store), storage.paths(checksums)
     if request not in (None, VERSION, EDITION):
@@ -74,7 +76,8 @@ def ingest(
             return concluded(
                 _COMMAND, checked.root, "nothing was stored", checked.findings, checked.objects
             )
-        decisions = _decide_all(parcels, dock, Wishes(request, allow_older), based_on)
+        revived = set(map(opened.bare, storage.as_list(restore)))
+        decisions = _decide_all(parcels, dock, Wishes(request, allow_older), based_on, revived)
         findings = [*checked.findings]
         findings += [replace(f, record=p.source) for p, d in decisions.items() for f in d.findings]
         changes = {parcel: found for parcel, found in decisions.items() if found.is_change}
@@ -82,7 +85,7 @@ def ingest(
             findings += _scan(changes, dock)
         if passes(findings) and changes and not dry_run:
             for parcel, decision in changes.items():
-                _store(parcel, decision, dock, Path(path).resolve().name, request)
+                findings += _store(parcel, decision, dock, Path(path).resolve().name, request)
             change.commit()
     objects = [_outcome(opened, p, d, passes(findings)) for p, d in decisions.items()]
     summary = _summary(decisions) if passes(findings) else "nothing was stored"
@@ -101,19 +104,22 @@ def _checked(identifier: str) -> str:
 
 
 def _decide_all(
-    parcels: list[Parcel], dock: Dock, wishes: Wishes, based_on: str | None
+    parcels: list[Parcel], dock: Dock, wishes: Wishes, based_on: str | None, revived: set[str]
 ) -> dict[Parcel, Decision]:
     store, decisions = dock.change.store, dict[Parcel, Decision]()
     base_id, *base_numbers = split_name(store.bare(based_on or ""))
     if based_on and not any(p.id == base_id and dock.destination(p.id).package for p in parcels):
         raise NdnpvalError(f"--based-on {based_on} is no state of a package that this updates.")
     for parcel in parcels:
-        destination, own = dock.destination(parcel.id), wishes
+        destination, own = (
+            dock.destination(parcel.id),
+            replace(wishes, restore=parcel.id in revived),
+        )
         package, channel = destination.package, destination.channel
         if parcel.kind == BATCH:
-            _list_members(parcel, decisions)
+            _list_members(parcel, decisions, dock)
             # It has only metadata, and follows its records.
-            own = replace(wishes, request=VERSION if package and package.latest.tombstone else None)
+            own = replace(own, request=None)
         if package and parcel.id == base_id:
             own = replace(own, based_on=package.state(*base_numbers))
         kept = [s for s in package.states if s.kept and not s.tombstone] if package else []
@@ -141,8 +147,17 @@ def _decide_all(
     return decisions
 
 
-def _list_members(batch: Parcel, decisions: dict[Parcel, Decision]) -> None:
-    members = [Member(p.id, d.state.version, d.state.release, p.base) for p, d in decisions.items()]
+def _list_members(batch: Parcel, decisions: dict[Parcel, Decision], dock: Dock) -> None:
+    members = []
+    for parcel, decision in decisions.items():
+        package, state = dock.destination(parcel.id).package, decision.state
+        # The first Edition with these files, so that a switch since does not change the batch.
+        alike = (
+            s
+            for s in (package.states if package else ())
+            if (s.version, s.content) == (state.version, state.content)
+        )
+        members.append(Member(parcel.id, state.version, next(alike, state).release, parcel.base))
     batch.bodies[MEMBERS] = data = dump_members(members)
     batch.digests[MEMBERS] = ocfl.sha256(data)
     # The DVV's batch file has no date of its own.
@@ -170,12 +185,18 @@ def _scan(changes: dict[Parcel, Decision], dock: Dock) -> list[Finding]:
 
 def _store(
     parcel: Parcel, decision: Decision, dock: Dock, delivery: str, request: str | None
-) -> None:
+) -> list[Finding]:
     change, destination, state = dock.change, dock.destination(parcel.id), decision.state
-    package = destination.package or Package(
-        id=parcel.id, kind=parcel.kind, copies=destination.copies
+    package, damage = (
+        Package(id=parcel.id, kind=parcel.kind, copies=destination.copies),
+        list[Finding](),
     )
-    package = fill_new_copies(package, destination.copies, change, dock.runner)
+    if destination.package:
+        incoming = change.incoming(change.store.copy(1))
+        spare = {parcel.digests[name]: incoming / str(parcel.bodies[name]) for name in parcel.files}
+        package, damage = made_whole(
+            destination.package, destination.copies, change, dock.runner, spare
+        )
     package = change.add_state(package, state, parcel.digests, parcel.bodies)
 
     def event(kind: str, **details: str | None) -> Event:
@@ -196,11 +217,14 @@ def _store(
     events.append(
         event("ingestion", channel=channel.name, agreement=channel.digest, **parcel.details)
     )
-    if dropped := channel.versions_to_drop(list(package.kept_versions)):
+    if dropped := channel.versions_to_drop(
+        {s.version for s in package.states if s.kept and not s.tombstone}
+    ):
         package = change.remove_versions(package, dropped)
         versions = ", ".join(f"version{number}" for number in sorted(dropped))
         events.append(event("deletion", removed=versions, reason="the channel's retention"))
     change.record(replace(package, out=None, redirect=None).with_events(*events))
+    return damage
 
 
 def _outcome(store: Store, parcel: Parcel, decision: Decision, passed: bool) -> Handled:

@@ -6,13 +6,13 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from ndnpval.archive.channels import Channels
+from ndnpval.archive.channels import Channels, agreement_path
 from ndnpval.archive.fetching import located
 from ndnpval.checking.runner import Runner, Task
 from ndnpval.checking.tasks import take_digests
 from ndnpval.findings import Finding, counted
 from ndnpval.store import faults, ocfl, pattern
-from ndnpval.store.folders import Copy, DamagedError, Store, agreed
+from ndnpval.store.folders import Copy, DamagedError, Store
 from ndnpval.store.ocfl import INVENTORY, SIDECAR, Inventory
 from ndnpval.store.package import Package, object_id
 
@@ -116,15 +116,12 @@ def of_package(store: Store, name: str, channels: Channels | None = None) -> Sub
         subject.lost.append("it is gone from every copy")
         return subject
     subject.package = package
-    asked = 0 if channels is None else channels[package.latest.channel].copies
+    is_agreed = channels is not None and agreement_path(store.path, package.latest.channel).exists()
+    asked = channels[package.latest.channel].copies if channels is not None and is_agreed else 0
     subject.copies = store.first_copies(max(package.copies, asked))
     try:
-        folders = store.folders_of(ledger.identifier)
-        earlier = [
-            agreed(filter(None, (Inventory.read(folder / f"v{n}") for folder in folders)), name)
-            for n in range(1, ledger.head)
-        ]
-        subject.add(ocfl.object_path(ledger.identifier), _of_object([*earlier, ledger]))
+        inventories = [store.earlier(ledger, n) for n in range(1, ledger.head + 1)]
+        subject.add(ocfl.object_path(ledger.identifier), _of_object(inventories))
     except DamagedError as error:
         subject.lost.append(str(error))
     for version in {state.version for state in package.states}:
@@ -152,6 +149,10 @@ def check(subjects: Iterable[Subject], runner: Runner) -> int:
             total += len(subject.files)
             present = {name for folder in subject.folders for name in _walk(copy.root, folder)}
             for path in sorted(present - subject.files.keys()):
+                if (copy.root / path).is_dir() and any(
+                    f.startswith(f"{path}/") for f in subject.files
+                ):
+                    continue  # It is empty because its files are missing.
                 is_removed = path.startswith(tuple(subject.removed))
                 found = REMOVED if is_removed else "should not be there"
                 subject.flaws.append(Flaw(copy, path, found, None))
@@ -190,4 +191,6 @@ def _compare_here(path: Path, expected: Expected, is_pattern: bool) -> str | Non
 def _walk(root: Path, folder: str) -> Iterator[str]:
     for top, folders, files in os.walk(root / folder):
         links = [name for name in folders if Path(top, name).is_symlink()]
-        yield from (Path(top, name).relative_to(root).as_posix() for name in files + links)
+        # OCFL allows no empty folder, so one counts as a thing that is there.
+        names = files + links if files or folders else [""]
+        yield from (Path(top, name).relative_to(root).as_posix() for name in names)

@@ -1,12 +1,12 @@
 """Delete a package, move it to another channel, or call off its enrichment."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from ndnpval.archive import virus_scan
 from ndnpval.archive.channels import Channels
 from ndnpval.archive.fetching import fetch, files_of
-from ndnpval.archive.repair import fill_new_copies
+from ndnpval.archive.mending import made_whole
 from ndnpval.archive.results import concluded, whole
 from ndnpval.checking.runner import Runner
 from ndnpval.errors import NdnpvalError
@@ -16,7 +16,7 @@ from ndnpval.store import faults, ocfl
 from ndnpval.store.change import Change, changing
 from ndnpval.store.folders import Store
 from ndnpval.store.history import as_premis
-from ndnpval.store.package import HISTORY, Event, Package, State
+from ndnpval.store.package import BATCH, HISTORY, Event, Package, State
 from ndnpval.workers import start_workers
 
 _TOMBSTONE = "tombstone.json"
@@ -63,7 +63,9 @@ def delete(
             tombstone=True,
         )
         event = Event(type="deletionRequest", state=state.label, agents=agents, details=details)
-        package = change.remove_versions(package, set(package.kept_versions)).with_events(event)
+        package = change.remove_versions(package, {s.version for s in package.states}).with_events(
+            event
+        )
         stone = {"id": package.id, "deleted": event.time, **agents, **details}
         bodies = {_TOMBSTONE: ocfl.as_json(stone), HISTORY: as_premis(package)}
         package = change.add_state(
@@ -72,6 +74,9 @@ def delete(
         package = replace(package, out=None, redirect=target.id if target else None)
         summary = (
             f"the content of {name} is erased from every copy, and {state.label} is its tombstone"
+        )
+        summary += ". Its issues and reels are packages of their own, and stay" * (
+            package.kind == BATCH
         )
         return _done("archive delete", change, package, "deleted", summary)
 
@@ -112,14 +117,16 @@ def switch(
         state = replace(
             latest, release=latest.release + 1, channel=channel, stored=change.time, scanned=scanned
         )
-        package = fill_new_copies(package, target.copies, change, runner)
+        package, warnings = made_whole(package, target.copies, change, runner)
         package = change.add_state(package, state, opened.files(package, latest), {})
         details |= {"from": source.name, "to": channel, "agreement": target.digest}
         event = Event(
             type="channelSwitchRequest", state=state.label, agents=agents, details=details
         )
         summary = f"{name} is in the channel {channel}, as {state.label}"
-        return _done("archive switch", change, package.with_events(event), "switched", summary)
+        return _done(
+            "archive switch", change, package.with_events(event), "switched", summary, warnings
+        )
 
 
 def recall(
@@ -161,11 +168,18 @@ def _refused(command: str, store: Store, findings: list[Finding]) -> Result:
     return concluded(command, store.path, "nothing was changed", findings)
 
 
-def _done(command: str, change: Change, package: Package, decision: str, summary: str) -> Result:
+def _done(
+    command: str,
+    change: Change,
+    package: Package,
+    decision: str,
+    summary: str,
+    warnings: Iterable[Finding] = (),
+) -> Result:
     change.record(package)
     change.commit()
     name = change.store.public(package.id)
     outcome = Handled(
         file=name, status=Status.VALID, package=name, state=package.latest.label, decision=decision
     )
-    return concluded(command, change.store.path, summary, objects=[outcome])
+    return concluded(command, change.store.path, summary, warnings, [outcome])

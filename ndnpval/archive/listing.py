@@ -58,7 +58,13 @@ def holdings(
         FROM states JOIN packages USING (id)
         WHERE {" AND ".join((which, *terms))} ORDER BY id, version, release"""
     rows = index.query(store, statement, store.ark, *terms.values())
-    return [_holding(list(row)) for row in rows]
+    found = [_holding(list(row)) for row in rows]
+    # Nothing is known of a package whose ledger is lost, so it may be one that was asked for.
+    for (name,) in index.query(store, "SELECT id FROM packages WHERE copies = 0"):
+        if name.startswith(prefix):
+            unknown = ("?", True, False, "?", "?", 0, None, None, None, False)
+            found.append(Holding(store.ark + name, index.DAMAGED, *unknown))
+    return found
 
 
 def _holding(row: list[Any]) -> Holding:

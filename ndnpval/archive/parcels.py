@@ -1,7 +1,7 @@
 """What a delivery brings for one package, and loading it into the store's work folders."""
 
 from dataclasses import dataclass, field, replace
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 
 from ndnpval.archive.channels import DEFAULT, Channel, Channels
 from ndnpval.archive.transfer import CopyTask, copy
@@ -89,18 +89,20 @@ class Dock:
 
 
 def moment(stated: str, file: Located) -> str:
-    """A stated date or time, made finer by the file's own time where the two agree."""
+    """A stated date or time. The file's own time only orders those that state the same."""
+    now = datetime.now(UTC)
     try:
         own = datetime.fromtimestamp(file.modified_ns / 1e9, UTC)
     except (OSError, OverflowError, ValueError):
-        own = datetime.now(UTC)
-    own = min(own, datetime.now(UTC))
+        own = now
     try:
         when = datetime.fromisoformat(stated.strip())
         when = when.astimezone(UTC) if when.tzinfo else when.replace(tzinfo=UTC)
+        span = (
+            timedelta(days=1) if len(stated.strip()) <= len("2026-12-20") else timedelta(seconds=1)
+        )
+        own = min(max(own, when), when + span - timedelta.resolution)
     except (ValueError, OverflowError):
-        when = own
-    # A date alone may be that of any time zone.
-    early, late = (-14 * 3600, 36 * 3600) if len(stated.strip()) <= 10 else (0, 2)
-    finer = own if early <= (own - when).total_seconds() < late else when
-    return finer.isoformat(timespec="microseconds").replace("+00:00", "Z")
+        pass
+    # A date in the future would hold back every later delivery.
+    return min(own, now).isoformat(timespec="microseconds").replace("+00:00", "Z")

@@ -21,7 +21,7 @@ from ndnpval.grading.policy import Policy
 from ndnpval.grading.publication import judge
 from ndnpval.rules.exemptions import load_exemptions
 from ndnpval.rules.loading import DEFAULT_PROFILE, load_profile
-from ndnpval.storage import PathLike
+from ndnpval.storage import PathLike, as_list
 from ndnpval.store import journal
 from ndnpval.store.change import changing
 from ndnpval.store.folders import Store
@@ -50,10 +50,10 @@ def revalidate(
     """
     opened, rules = journal.opened(store), load_profile(profile)
     waivers = load_exemptions(storage.optional_path(exemptions), rules.rules)
-    names = [ids] if isinstance(ids, str) else list(ids)
+    names = as_list(ids)
     if signer is not None or version is not None:
         signed = holdings(opened, "", signer, version, None)
-        names += [f"{holding.id}.{holding.state}" for holding in signed]
+        names += [f"{holding.id}.{holding.state}" for holding in signed if holding.signer]
     if not names:
         raise NdnpvalError("No package was named, or signed so. Give ids, --signer or --version.")
     states = {(p.id, s.label): (p, s) for p, s in (named(opened, name) for name in names)}

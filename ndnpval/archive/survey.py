@@ -7,9 +7,9 @@ from ndnpval.archive.channels import Channels
 from ndnpval.archive.integrity import Subject
 from ndnpval.checking.runner import Runner
 from ndnpval.findings import Finding
-from ndnpval.store import faults, index, journal, ocfl, pattern
+from ndnpval.store import faults, index, journal, ocfl
 from ndnpval.store.folders import Copy, Store
-from ndnpval.store.package import package_of
+from ndnpval.store.package import package_of, pattern_id
 
 # Enough to keep a cluster busy, and few enough to hold in memory.
 _PACKAGES_AT_ONCE = 500
@@ -34,13 +34,15 @@ class Survey:
 
     def check_everything(self) -> None:
         """By the disks as well as the index, so that neither can hide a package."""
-        names, days = set(self.all_ids()), set(map(pattern.folder_of, self.days))
+        names = set(self.all_ids())
         for copy in self.store.copies:
             for identifier, path in ocfl.objects_in(copy.root):
-                name = package_of(identifier or "")
-                if name and path == ocfl.object_path(identifier or ""):
+                is_in_place = identifier and path == ocfl.object_path(identifier)
+                if is_in_place and (name := package_of(str(identifier))):
                     names.add(name)
-                elif identifier and path not in days and "pattern" not in identifier:
+                elif identifier != "" and not (
+                    is_in_place and str(identifier).startswith(pattern_id(""))
+                ):
                     self.unknown.append(integrity.Flaw(copy, path, "is no package", None))
         self.check(sorted(names))
         self.check_patterns()
@@ -67,15 +69,8 @@ class Survey:
         ]
         return found + [
             faults.COPY_DAMAGED.broken(".", f"copy {copy.number} lacks its {name}, in {copy.root}")
-            for copy, name in self.broken_roots()
+            for copy, name in broken_roots(self.store)
         ]
-
-    def broken_roots(self) -> Iterator[tuple[Copy, str]]:
-        for copy in self.store.copies:
-            for name, data in ocfl.root_files().items():
-                if not (copy.root / name).is_file() or (copy.root / name).read_bytes() != data:
-                    yield copy, name
-                    break
 
     def _confirmed(self, keys: list[str], subject_of: Callable[[str], Subject]) -> list[str]:
         """An audit does not hold up ingest, so what it finds while one lands is checked again."""
@@ -94,3 +89,12 @@ class Survey:
         faulty = {key: subject for key, subject in doubtful.items() if not subject.is_sound}
         self.faulty += faulty.values()
         return list(faulty)
+
+
+def broken_roots(store: Store) -> Iterator[tuple[Copy, str]]:
+    """Each copy in whose root one of OCFL's own files is missing or changed, and that file."""
+    for copy in store.copies:
+        for name, data in ocfl.root_files().items():
+            if not (copy.root / name).is_file() or (copy.root / name).read_bytes() != data:
+                yield copy, name
+                break

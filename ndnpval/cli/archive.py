@@ -101,6 +101,13 @@ def _add_ingest(actions: Commands) -> None:
     add = parser.add_argument_group("an update").add_argument
     add("--request", choices=("version", "edition"), help="what it shall make")
     add("--based-on", metavar="STATE", help="the state that it was built on")
+    add(
+        "--restore",
+        metavar="ID",
+        action="append",
+        default=[],
+        help="let this deleted package come back",
+    )
     add("--allow-older", action="store_true", help="take it, though the store has a newer one")
     add_output_options(parser, cluster=False)
 

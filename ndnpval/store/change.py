@@ -41,12 +41,16 @@ class Change:
         if how_many > len(self._copies):
             self._copies = self.store.first_copies(how_many)
             for copy in self._copies:
-                if copy.is_named and not copy.is_ready:
+                if copy.is_elsewhere and not copy.is_ready:
                     raise NdnpvalError(unreachable(copy))
                 if not copy.is_ready:
                     copy.set_up()
                 self.incoming(copy).mkdir(parents=True, exist_ok=True)
         return self._copies[:how_many]
+
+    @property
+    def is_prepared(self) -> bool:
+        return bool(self._copies or self._packages)
 
     def incoming(self, copy: Copy) -> Path:
         return copy.work / "incoming"
@@ -83,6 +87,7 @@ class Change:
     def commit(self) -> None:
         for package in self._packages.values():
             ledger = self.store.ledger(package.id) or Inventory.empty(object_id(package.id))
+            self._catch_up(ledger, package.copies)
             bodies = {RECORD: package.dump(), HISTORY: as_premis(package)}
             files = {name: ocfl.sha256(data) for name, data in bodies.items()}
             self._extend(ledger, files, bodies, package.events[-1].type, package.copies, LEDGERS)
@@ -92,15 +97,27 @@ class Change:
         for day, how_many in days:
             folder = pattern.folder_of(day)
             for copy in self.copies(how_many):
-                for name, data in (
-                    {} if (copy.root / folder).exists() else pattern.files(day).items()
-                ):
+                files_of_day = {} if (copy.root / folder).exists() else pattern.files(day)
+                for name, data in files_of_day.items():
                     self.place(copy, f"{folder}/{name}").write_bytes(data)
         stamp = index.stamp_of(self.store)
         journal.decide(self.store, self._copies, self._removals)
         self.is_decided = True
         journal.finish(self.store)
         index.update(self.store, self._packages.values(), stamp)
+
+    def _catch_up(self, ledger: Inventory, copies: int) -> None:
+        """A copy that was lost, or is from an old backup, gets the versions that it lacks first."""
+        folder = ocfl.object_path(ledger.identifier)
+        for copy in self.copies(copies):
+            for number in range(1, ledger.head + 1):
+                if not (copy.root / folder / f"v{number}").exists():
+                    files = self.store.earlier(ledger, number).own_files()
+                    for path, digest in ledger.content.items():
+                        if path.startswith(f"v{number}/"):
+                            files[path] = self.store.read(ledger, digest)
+                    for path, data in files.items():
+                        self.place(copy, f"{folder}/{path}", LEDGERS).write_bytes(data)
 
     def _extend(
         self,

@@ -11,7 +11,7 @@ from ndnpval.errors import NdnpvalError
 from ndnpval.rules.toml_file import Table
 from ndnpval.store import ocfl
 from ndnpval.store.ocfl import Inventory
-from ndnpval.store.package import RECORD, Package, State, object_id
+from ndnpval.store.package import RECORD, Package, State, object_id, package_of
 
 FORMAT_VERSION = 1
 SETTINGS = "store.toml"
@@ -24,11 +24,11 @@ class DamagedError(NdnpvalError):
 
 @dataclass(frozen=True)
 class Copy:
-    """`number` counts from 1. One that the settings name may be on a disk that is not mounted."""
+    """`number` counts from 1. One that is elsewhere may be on a disk that is not mounted."""
 
     number: int
     folder: Path
-    is_named: bool
+    is_elsewhere: bool
 
     @property
     def root(self) -> Path:
@@ -38,6 +38,10 @@ class Copy:
     def work(self) -> Path:
         """Where changes are prepared. It is beside the root, so that renaming puts them in."""
         return self.folder / "work"
+
+    def strays_of(self, path: str) -> Path:
+        """Where what did not belong at that path is kept: by object, so that it goes with it."""
+        return self.folder / "strays" / "".join(path.split("/")[2:3])
 
     @property
     def is_ready(self) -> bool:
@@ -71,11 +75,19 @@ class Store:
         settings.allow_only("format", "ark", "copies")
         self.ark = ark_prefix(settings.get("ark", str, "").strip())
         self._named = [self.path / name for name in settings.texts("copies")]
+        for number, named in enumerate(self._named, 1):
+            inside = self.path / "copies" / str(number)
+            if inside.is_dir() and inside.resolve() not in (n.resolve() for n in self._named):
+                raise settings.fault(
+                    f"copy {number} is named as {named}, and {inside} is still there, where no "
+                    f'deletion would reach it. Move it there, or list "copies/{number}".',
+                    "copies",
+                )
 
     def copy(self, number: int) -> Copy:
-        if number <= len(self._named):
-            return Copy(number, self._named[number - 1], True)
-        return Copy(number, self.path / "copies" / str(number), False)
+        folder = self._named[number - 1] if number <= len(self._named) else None
+        folder = folder or self.path / "copies" / str(number)
+        return Copy(number, folder, folder.parent != self.path / "copies")
 
     def first_copies(self, how_many: int) -> list[Copy]:
         copies = [self.copy(number) for number in range(1, how_many + 1)]
@@ -110,6 +122,13 @@ class Store:
         found = [i for pair in places for i in map(Inventory.read, pair) if i]
         head = max(_last_version(folder) for folder in folders)
         return agreed((i for i in found if i.head >= max(head, *(f.head for f in found))), package)
+
+    def earlier(self, ledger: Inventory, version: int) -> Inventory:
+        """A ledger's inventory as it was at that version."""
+        if version == ledger.head:
+            return ledger
+        places = (folder / f"v{version}" for folder in self.folders_of(ledger.identifier))
+        return agreed(filter(None, map(Inventory.read, places)), str(package_of(ledger.identifier)))
 
     def find(self, package: str) -> Package | None:
         ledger = self.ledger(package)
@@ -157,8 +176,8 @@ def agreed(inventories: Iterable[Inventory], package: str) -> Inventory:
 
 def unreachable(copy: Copy) -> str:
     return (
-        f"Copy {copy.number} is not at {copy.folder}. Mount its disk. "
-        "If it is new or lost, `ndnpval archive repair` fills it."
+        f"Copy {copy.number} is not at {copy.folder}. Mount its disk. If the copy is new or lost, "
+        "make that folder, and `ndnpval archive repair` fills it."
     )
 
 

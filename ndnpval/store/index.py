@@ -20,6 +20,7 @@ CREATE TABLE states (
   id TEXT, version INT, release INT, is_latest INT, kept INT, tombstone INT, channel TEXT,
   day TEXT, size INT, signer TEXT, signer_version TEXT, revalidation TEXT,
   PRIMARY KEY (id, version, release)) WITHOUT ROWID;
+CREATE INDEX damaged ON packages (id) WHERE copies = 0;
 CREATE INDEX by_day ON states (day);
 CREATE INDEX by_signer ON states (signer);
 CREATE INDEX by_signer_version ON states (signer_version);
@@ -28,10 +29,12 @@ CREATE INDEX by_signer_version ON states (signer_version);
 
 def stamp_of(store: Store) -> str:
     """It differs after each change of the store, and with each new form of the index."""
-    data = b""
-    with suppress(FileNotFoundError):
-        data = (store.path / LAST_CHANGE).read_bytes()
-    return ocfl.sha256(_SCHEMA.encode() + data)
+    data = _SCHEMA.encode()
+    # The first copy has its own, since it and the store's folder may be restored apart.
+    for folder in (store.path, store.copy(1).folder):
+        with suppress(FileNotFoundError):
+            data += b"\0" + (folder / LAST_CHANGE).read_bytes()
+    return ocfl.sha256(data)
 
 
 def query(store: Store, statement: str, *values: object) -> list[Any]:
@@ -66,7 +69,7 @@ def rebuild(store: Store) -> sqlite3.Connection:
             index.execute("INSERT INTO packages VALUES (?, ?, 0, NULL)", [name, DAMAGED])
     index.commit()
     # With a copy away, this may lack packages, and must not pass for whole later.
-    if all(copy.is_ready for copy in store.copies if copy.is_named):
+    if all(copy.is_ready for copy in store.copies if copy.is_elsewhere):
         _save(index, store)
     return index
 

@@ -67,6 +67,7 @@ def decide(store: Store, copies: list[Copy], removals: list[str]) -> None:
     _flush([path for copy in copies for path in (copy.work, copy.folder) if path.exists()])
     numbers = [copy.number for copy in copies]
     document = {"change": secrets.token_hex(8), "copies": numbers, "removals": removals}
+    storage.write_atomically(copies[0].work / LAST_CHANGE, ocfl.as_json(document))
     storage.write_atomically(store.path / _JOURNAL, ocfl.as_json(document))
     _flush([store.path])
 
@@ -88,6 +89,10 @@ def finish(store: Store) -> None:
         for copy in copies:
             for path in removals:
                 _take_out(copy.root / path, copy, touched)
+                if copy.strays_of(path).exists():
+                    shutil.rmtree(copy.strays_of(path))
+        with suppress(FileNotFoundError):
+            (copies[0].work / LAST_CHANGE).replace(copies[0].folder / LAST_CHANGE)
         _flush([path for path in touched if path.exists()])
         # Before the journal goes, so that no deleted content can be left lying there.
         _clear_work(store, strictly=True)
@@ -103,6 +108,8 @@ def _merge(staged: Path, target: Path, touched: set[Path]) -> None:
         if entry.is_dir() and place.is_dir():
             _merge(entry, place, touched)
         else:
+            if place.exists() and place.is_dir() != entry.is_dir():  # Damage, which an audit named.
+                shutil.rmtree(place) if place.is_dir() else place.unlink()
             entry.replace(place)
             touched.add(target)
 

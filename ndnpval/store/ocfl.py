@@ -53,14 +53,29 @@ def object_path(identifier: str) -> str:
     return "/".join((*tuples, name))
 
 
-def objects_in(root: Path) -> Iterator[tuple[str | None, str]]:
-    """Each object's id, if it can be told, and its path."""
-    for folder in root.glob("/".join(["?" * _TUPLE_SIZE] * _TUPLES + ["*"])):
-        identifier: str | None = unquote(folder.name)
-        if len(folder.name) > _LONGEST_NAME:
-            inventories = map(Inventory.read, (folder, *folder.glob("v*")))
-            identifier = next((found.identifier for found in inventories if found), None)
-        yield identifier, folder.relative_to(root).as_posix()
+def objects_in(root: Path, within: str = "") -> Iterator[tuple[str | None, str]]:
+    """Each object's id and path. The id is None for what is no object, and empty if it is lost."""
+    depth, folder = within.count("/"), root / within
+    names = sorted(path.name for path in folder.iterdir()) if folder.is_dir() else []
+    if within and not names:
+        yield None, within.rstrip("/")
+    for name in names:
+        is_folder = (folder / name).is_dir()
+        if depth == 0 and (name == "extensions" or not is_folder):
+            continue
+        if depth == _TUPLES and is_folder:
+            yield _identifier(folder / name), within + name
+        elif is_folder and re.fullmatch(f"[0-9a-f]{{{_TUPLE_SIZE}}}", name):
+            yield from objects_in(root, f"{within}{name}/")
+        else:
+            yield None, within + name
+
+
+def _identifier(folder: Path) -> str:
+    if len(folder.name) <= _LONGEST_NAME:
+        return unquote(folder.name)
+    inventories = map(Inventory.read, (folder, *folder.glob("v*")))
+    return next((found.identifier for found in inventories if found), "")
 
 
 def sidecar_of(inventory_digest: str) -> bytes:

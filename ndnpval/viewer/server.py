@@ -13,6 +13,7 @@ from flask import Flask
 from waitress.server import create_server
 
 from ndnpval.errors import NdnpvalError, cause
+from ndnpval.storage import as_list
 from ndnpval.viewer.checks import Terms
 from ndnpval.viewer.desk import Desk
 from ndnpval.viewer.guard import Guard, origin_of
@@ -39,8 +40,7 @@ def make_app(desk: Desk, token: str, port: int, origins: Iterable[str] = ()) -> 
 def serving(
     path: Path | None, terms: Terms, port: int, allow_origins: Iterable[str]
 ) -> Iterator[Server]:
-    named = [allow_origins] if isinstance(allow_origins, str) else allow_origins
-    origins = [origin_of(address) for address in named]
+    origins = [origin_of(address) for address in as_list(allow_origins)]
     terms.check()
     # It warns whenever tiles are asked for faster than they are made.
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)

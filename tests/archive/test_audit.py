@@ -108,7 +108,7 @@ def test_a_stray_is_set_aside_and_not_destroyed(store):
     store.stored("a.xml")[0].with_name("Thumbs.db").write_bytes(b"stray")
     assert errors(store.audit()) == {"copy_stray"}
     assert store.repair().ok
-    assert [path.read_bytes() for path in store.path.glob("copies/1/strays/*")] == [b"stray"]
+    assert [path.read_bytes() for path in store.path.glob("copies/1/strays/*/*")] == [b"stray"]
 
 
 @pytest.mark.parametrize("damage", ["gone", "garbage", "old"])
@@ -130,7 +130,8 @@ def test_a_package_that_vanishes_from_every_copy_is_missed(store, what):
     for folder in store.stored(what):
         shutil.rmtree(folder)
     store_api.reindex(store.path)
-    assert errors(store.audit()) == {"content_lost"}
+    assert errors(store.audit()) >= errors(store.audit(patterns=True)) == {"content_lost"}
+    assert [holding.kind for holding in store.list_packages()] == ["damaged"]
     with pytest.raises(ndnpval.NdnpvalError, match="backup"):
         store.history("book")
 
@@ -186,3 +187,89 @@ def test_the_rate_that_is_ruled_out_is_the_hypergeometric_one(total, sample):
 
     least = least_damage_ruled_out(total, sample)
     assert chance_of_missing(least) <= 0.05 < chance_of_missing(least - 1)
+
+
+DECISION = {"requester": "a", "authoriser": "b", "reason": "c", "reference": "d"}
+
+
+@pytest.mark.parametrize("stray", ["zz/", "ab/", "ab/junk", "saved/a", "OBJECT/v1/content/empty/"])
+def test_what_makes_a_root_invalid_is_found_and_taken_out(store, stray):
+    store.put(a="1")
+    [folder] = store.stored("*book*version0", 1)
+    path = store.path / "copies/1/ocfl" / stray.replace("OBJECT", str(folder))
+    (path if stray.endswith("/") else path.parent).mkdir(parents=True, exist_ok=True)
+    path.touch()
+    assert errors(store.audit()) == {"copy_stray"}
+    assert store.repair().ok
+    assert store.audit().ok
+
+
+def test_a_folder_in_a_files_place_is_repaired_and_strays_go_with_a_deletion(store):
+    store.agree(may_delete='"*"')
+    store.put(a="classified")
+    path = store.stored("a.xml")[0]
+    path.rename(path.with_suffix(".bak"))
+    path.mkdir()
+    assert store.repair().ok
+    assert store.audit().ok
+    store.delete("book", **DECISION)
+    assert not store.holds(b"classified")
+
+
+@pytest.mark.parametrize("job", ["edition", "delete", "get"])
+def test_a_change_leaves_a_lost_copy_valid(store, job):
+    store.agree(may_delete='"*"')
+    store.put(a="1")
+    shutil.rmtree(store.path / "copies" / "2")
+    assert {
+        "edition": lambda: store.put(a="1", b="2"),
+        "delete": lambda: store.delete("book", **DECISION),
+        "get": lambda: store.get("book", store.folder / "out", purpose="enrichment"),
+    }[job]().ok
+    assert store.audit().ok == (job != "get")
+
+
+def test_an_edition_takes_from_the_delivery_what_the_store_has_lost(store):
+    store.put(a=LONG)
+    for path in store.stored("a.xml"):
+        flip(path)
+    assert found(store.put(a=LONG, b="2"), "copy_damaged", "warning")
+    assert store.texts("book") == {"a": LONG, "b": "2"}
+    assert store.audit().ok
+
+
+def test_a_disk_is_added_last_and_displaces_no_copy(store):
+    store.put(a="1")
+    settings, disk = store.path / "store.toml", store.folder / "disk"
+    disk.mkdir()
+    text = settings.read_text()
+    settings.write_text(text.replace("copies/1", disk.as_posix()))
+    with pytest.raises(ndnpval.NdnpvalError, match="still there"):
+        store.audit()
+    settings.write_text(text.replace('/2"]', f'/2", "{disk.as_posix()}"]'))
+    store.agree(copies=3)
+    assert store.repair().ok
+    assert len(list(disk.rglob("a.xml"))) == 1
+
+
+def test_a_restored_store_folder_does_not_trust_its_old_index(store, tmp_path):
+    shutil.rmtree(store.path)
+    store.init(copies=[store.folder / "one", store.folder / "two"])
+    store.put("one", a="1")
+    shutil.copytree(store.path, tmp_path / "backup")
+    store.put("two", a="1")
+    shutil.rmtree(store.path)
+    shutil.copytree(tmp_path / "backup", store.path)
+    assert [holding.id for holding in store.list_packages()] == ["one", "two"]
+
+
+def test_a_change_that_was_cut_short_is_finished_although_a_copy_is_lost(store, monkeypatch):
+    def fail(*arguments):
+        raise OSError(5, "Input/output error")
+
+    with monkeypatch.context() as patch, pytest.raises(ndnpval.NdnpvalError, match="next command"):
+        patch.setattr("ndnpval.store.journal._merge", fail)
+        store.put(a="1")
+    shutil.rmtree(store.path / "copies" / "1")
+    assert store.repair().ok
+    assert store.texts("book") == {"a": "1"}

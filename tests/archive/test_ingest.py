@@ -1,3 +1,4 @@
+import datetime
 import json
 import shutil
 import sys
@@ -51,6 +52,9 @@ def test_a_batch_comes_back_as_it_went_in_and_verifies(store, signed, archive, t
         assert archive.verify(out).ok
     assert contents(tmp_path / "whole") == before
 
+    for channel in ("default", "dark"):
+        store.agree(channel, may_switch='"*"')
+    assert store.switch(ISSUE, "dark", authoriser="A", reference="R").ok
     kept = snapshot(store.path)
     again = store.ingest(signed.root, keyrings=archive.keyring)
     assert {decision for decision, _ in decisions(again)} == {"unchanged"}
@@ -158,6 +162,10 @@ def test_a_bag_is_graded_and_goes_by_its_own_date(store):
 
     assert store.ingest(bag("new", "2020-05-01"), id="book").ok
     assert errors(store.ingest(bag("old", "2019-05-01"), id="book")) == {"delivery_outdated"}
+    assert store.ingest(bag("later", "2999-01-01"), id="ahead").ok
+    assert store.put("ahead", a="latest").ok
+    yesterday = datetime.datetime.now(datetime.UTC).date() - datetime.timedelta(1)
+    assert errors(store.ingest(bag("old", str(yesterday)), id="ahead")) == {"delivery_outdated"}
     assert store.texts("book") == {"a": "new"}
     assert "2020-05-01" in (store.folder / "out/.bag/bag-info.txt").read_text()
 

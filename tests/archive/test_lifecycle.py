@@ -88,8 +88,8 @@ def test_deleting_erases_every_version_and_leaves_a_tombstone(store):
     assert "takedown (R/1)" in ndnpval.report(store.get("book", store.folder / "none"))
     assert not (store.folder / "none").exists()
     assert errors(store.delete("book", **DECISION)) == {"package_deleted"}
-    assert errors(store.ingest(first, id="book")) == {"package_deleted"}
-    assert store.ingest(first, id="book", request="version").ok
+    assert errors(store.ingest(first, id="book", request="version")) == {"package_deleted"}
+    assert store.ingest(first, id="book", restore="book").ok
     assert store.texts("book") == {"a": "secret one"}
 
 

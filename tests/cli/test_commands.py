@@ -117,7 +117,7 @@ def test_every_example_in_the_help_is_a_command_that_parses():
     examples = [
         example
         for parser in _parsers(build_parser())
-        for example in re.findall(r"(?m)^  ndnpval (verify .*)$", parser.format_help())
+        for example in re.findall(r"(?m)^  ndnpval (.*)$", parser.format_help())
     ]
     assert len(examples) > 15
     assert all(build_parser().parse_args(shlex.split(example)).run for example in examples)

@@ -88,7 +88,7 @@ def test_the_windows_kit_is_whole_and_its_script_installs(tmp_path, sample):
     if os.name != "nt":  # Beside them, this system's own, so that the script can run here.
         [own] = wheels.glob("ndnpval-*")
         subprocess.run(
-            [sys.executable, "-m", "pip", "download", "-q", "-d", wheels, f"{own}[grade]"],
+            [sys.executable, "-m", "pip", "wheel", "-q", "-w", wheels, f"{own}[grade]"],
             check=True,
         )
         write_checksums(list(wheels.iterdir()), kit / "SHA256SUMS")
@@ -96,6 +96,21 @@ def test_the_windows_kit_is_whole_and_its_script_installs(tmp_path, sample):
     done = subprocess.run(install, capture_output=True, text=True)
     assert "No problem was found" in done.stdout, done.stderr
     program = tmp_path / "installed" / ("Scripts" if os.name == "nt" else "bin") / "ndnpval"
-    assert subprocess.run([program, "validate", sample.root], cwd=tmp_path).returncode == 0
+    for job in (["validate", "--sign"], ["bag"], ["grade"]):
+        assert subprocess.run([program, *job, sample.root], cwd=tmp_path).returncode == 0
     flip(next(wheels.glob("lxml-*")))
     assert "damaged" in subprocess.run(install, capture_output=True, text=True).stderr
+
+
+def test_a_fresh_clone_sets_itself_up_and_runs_the_demo(tmp_path):
+    left_out = shutil.ignore_patterns(".*", "dist", "tests", "__pycache__")
+    clone = shutil.copytree(ROOT, tmp_path / "clone", ignore=left_out)
+    environment = {k: v for k, v in os.environ.items() if k not in ("NDNPVAL_VENV", "PYTHONPATH")}
+    done = subprocess.run(
+        [sys.executable, "run.py", "demo"],
+        cwd=clone,
+        env=environment,
+        capture_output=True,
+        text=True,
+    )
+    assert (done.returncode, "signer_revoked" in done.stdout) == (0, True), done.stderr
