@@ -24,7 +24,9 @@ def set_up(extras: str) -> None:
     wanted = f"{ROOT}\n{(ROOT / 'pyproject.toml').read_text(encoding='utf-8')}"
     if stamp.exists() and stamp.read_text(encoding="utf-8") == wanted:
         return
-    print(f"Setting up {ENVIRONMENT}. This takes a minute, once.", file=sys.stderr)
+    print(
+        f"Installing ndnpval{extras} in {ENVIRONMENT}. This takes a minute, once.", file=sys.stderr
+    )
     if not (ENVIRONMENT / "pyvenv.cfg").exists():
         venv.create(ENVIRONMENT, with_pip=True)
     install = [PYTHON, "-m", "pip", "install", "--editable", f"{ROOT}{extras}"]

@@ -20,6 +20,7 @@ from ndnpval.keys import (
     issue_key,
     list_keys,
     revoke,
+    use_key,
 )
 from ndnpval.publishing import Publication, publish_keyring, update_keyring
 from ndnpval.reports import report
@@ -58,6 +59,7 @@ __all__ = [
     "report",
     "revoke",
     "update_keyring",
+    "use_key",
     "validate",
     "verify",
     "view",

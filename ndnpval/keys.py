@@ -11,7 +11,7 @@ from ndnpval.errors import NdnpvalError
 from ndnpval.rules.loading import load_profile, shipped_digests
 from ndnpval.rules.toml_file import suggestion
 from ndnpval.storage import PathLike, as_list
-from ndnpval.trust import dvv, keyring_file, own_key, private_key
+from ndnpval.trust import dvv, issued_key, keyring_file, own_key, private_key
 from ndnpval.trust.keyring import NDNPVAL, KeyEntry, Keyring, Revocation
 from ndnpval.trust.trusted import trusted
 from ndnpval.version import __version__
@@ -105,6 +105,8 @@ def export_keys(
     the user's own signing key, which is made if there is none yet.
     """
     exported = Keyring()
+    if name is None and keyring is None:
+        key = key or issued_key.in_use()
     if key is not None:
         entries = [private_key.read_entry(Path(key))]
     elif name is None and keyring is None:
@@ -151,6 +153,18 @@ def add_keys(
             ring.add(entry)
         ring.revoked_versions = source.revoked_versions | ring.revoked_versions
     return _described(ring, [entry.name for entry in entries])
+
+
+def use_key(file: PathLike | None) -> Key | None:
+    """From now on, sign with this issued key, of which a copy is kept. With None, with your own."""
+    if file is None:
+        issued_key.use_none()
+        return None
+    entry = private_key.read_entry(Path(file))
+    with keyring_file.editing(keyring_file.own_keyring_path()) as ring:
+        ring.add(entry)
+        issued_key.use(Path(file), entry)
+    return _described(trusted([]), [entry.name])[0]
 
 
 def import_dvv_keys(file: PathLike, *, keyring: PathLike | None = None) -> list[Key]:

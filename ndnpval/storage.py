@@ -110,3 +110,14 @@ def read_text(path: Path, what: str) -> str:
 def require_unused(folder: Path, purpose: str) -> None:
     if folder.exists() and not (folder.is_dir() and not any(folder.iterdir())):
         raise NdnpvalError(f"{folder} is in use. Name a new or empty folder for {purpose}.")
+
+
+def head_of(path: Path) -> bytes:
+    """Enough of a file to tell what it is, or nothing if it cannot be read."""
+    try:
+        if not path.is_file():  # Opening a pipe would wait for ever.
+            return b""
+        with path.open("rb") as file:
+            return file.read(65536)
+    except OSError:
+        return b""

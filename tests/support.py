@@ -1,5 +1,6 @@
 """What the tests share besides fixtures."""
 
+import io
 import json
 import os
 import shutil
@@ -8,6 +9,8 @@ import sys
 from pathlib import Path
 
 import pytest
+
+from ndnpval.formats.source import Source
 
 ROOT = Path(__file__).resolve().parent.parent
 SHARED = Path(os.environ.get("NDNPVAL_SHARED") or ROOT.parent / "shared")
@@ -104,3 +107,7 @@ def run_json(*arguments, **options):
     document = json.loads(done.stdout)
     SEEN.update(finding["rule"] for finding in document.get("findings", []))
     return done.returncode, document
+
+
+def source_of(data):
+    return Source(io.BytesIO(data), len(data))

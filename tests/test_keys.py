@@ -168,3 +168,24 @@ def test_a_revoked_version_travels_with_its_keyring(archive, tmp_path):
     (tmp_path / "all.json").write_text(ndnpval.export_keys(keyring=archive.keyring))
     ndnpval.add_keys(tmp_path / "all.json")
     assert {key.name: key.revoked for key in ndnpval.list_keys()} == {"own": True, "producer": True}
+
+
+def test_an_issued_key_is_used_until_another_takes_its_place(sample, archive):
+    def signers():
+        return {
+            outcome.signer for outcome in ndnpval.validate(sample.root, sign=True, jobs=0).objects
+        }
+
+    assert ndnpval.use_key(archive.key).name == "producer"
+    second = archive.issue("second").key
+    archive.key.unlink()
+    assert signers() == {"producer"}
+    assert ndnpval.verify(sample.root, jobs=0).ok
+    ndnpval.revoke("producer", reason="lost")
+    assert "lost. Ask the archive" in ndnpval.doctor().problems[0]
+    with pytest.raises(ndnpval.NdnpvalError, match="Ask the archive for a new key"):
+        signers()
+    ndnpval.use_key(second)
+    assert signers() == {"second"}
+    assert run("keys", "use", "--own").returncode == 0
+    assert signers().isdisjoint({"producer", "second", None})

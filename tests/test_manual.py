@@ -70,6 +70,7 @@ class Scene:
             return list(master.pages[0].tags.keys())
 
     def producer(self):
+        ndnpval.issue_key("issued.pem", keyring="archive.json")
         self._example("exemptions.toml")
         (self.folder / "DELIVERED").mkdir()
         entry = '<issue lccn="sn00000002" issueDate="1905-03-04" editionOrder="1">a.xml</issue>'

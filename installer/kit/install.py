@@ -1,4 +1,7 @@
-"""Install ndnpval for this user from the wheels beside this file: install.py [FOLDER]."""
+"""Install ndnpval for this user from the wheels beside this file: install.py [FOLDER].
+
+Without FOLDER, it goes among the user's programs, and gets its shortcuts.
+"""
 
 import hashlib
 import os
@@ -55,7 +58,7 @@ def main() -> None:
     print(
         f"Installed {program}. To type `ndnpval` anywhere, add its folder to your PATH.", flush=True
     )
-    if os.name == "nt":
+    if os.name == "nt" and not sys.argv[1:]:
         command = ["powershell", "-NoProfile", "-NonInteractive", "-Command", _SHORTCUTS]
         failed = subprocess.call(command, env={**os.environ, "NDNPVAL_PROGRAM": str(program)})
         print("No shortcut could be made." if failed else 'The desktop has "ndnpval viewer".')

@@ -7,10 +7,10 @@ from ndnpval.archive import virus_scan
 from ndnpval.archive.channels import Channels
 from ndnpval.archive.fetching import fetch, files_of
 from ndnpval.archive.mending import made_whole
-from ndnpval.archive.results import concluded, whole
+from ndnpval.archive.results import concluded, handled, whole
 from ndnpval.checking.runner import Runner
 from ndnpval.errors import NdnpvalError
-from ndnpval.findings import Finding, Handled, Progress, Result, Status, passes
+from ndnpval.findings import Finding, Progress, Result, Status, passes
 from ndnpval.storage import PathLike
 from ndnpval.store import faults, ocfl
 from ndnpval.store.change import Change, changing
@@ -179,7 +179,5 @@ def _done(
     change.record(package)
     change.commit()
     name = change.store.public(package.id)
-    outcome = Handled(
-        file=name, status=Status.VALID, package=name, state=package.latest.label, decision=decision
-    )
+    outcome = handled(change.store, package, package.latest, decision, Status.VALID, name)
     return concluded(command, change.store.path, summary, warnings, [outcome])

@@ -73,6 +73,17 @@ def _holding(row: list[Any]) -> Holding:
     return Holding(*row)
 
 
+def signers_in(store: Store) -> str:
+    """For when a search finds nothing, since a mistyped name would look like an all-clear."""
+    statement = (
+        "SELECT DISTINCT signer, signer_version FROM states WHERE signer > '' AND kept LIMIT 21"
+    )
+    known = [f"{name} ({version})" for name, version in index.query(store, statement)]
+    return (
+        f"The store's signers are: {', '.join(known[:20]) or 'none'}{', ...' * (len(known) > 20)}."
+    )
+
+
 def history(store: PathLike, id: str) -> list[Event]:
     """Every event of a package, the oldest first. Deletion erases none."""
     return list(named(journal.opened(store), id)[0].events)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime, timedelta
+from pathlib import Path
 
 from ndnpval.archive.channels import DEFAULT, Channel, Channels
 from ndnpval.archive.transfer import CopyTask, copy
@@ -60,6 +61,10 @@ class Dock:
             name = self._channel or (known.latest.channel if known else DEFAULT)
             self._destinations[package] = Destination(known, self._channels[name])
         return self._destinations[package]
+
+    def loaded(self, parcel: Parcel, name: str) -> Path:
+        """Where that file waits in the first copy."""
+        return self.change.incoming(self.change.store.copy(1)) / str(parcel.bodies[name])
 
     def load(
         self, parcels: list[Parcel], to_keep: set[Parcel], runner: Runner | None = None

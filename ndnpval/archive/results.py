@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from ndnpval.errors import NdnpvalError
-from ndnpval.findings import Finding, Operation, Outcome, passes
+from ndnpval.findings import Finding, Handled, Operation, Outcome, Status, passes
 from ndnpval.store import index
 from ndnpval.store.folders import DamagedError, Store
 from ndnpval.store.package import Package, State, split_name
@@ -24,6 +24,15 @@ def concluded(
         objects=tuple(objects),
         findings=found,
         summary=summary,
+    )
+
+
+def handled(
+    store: Store, package: Package, state: State, decision: str, status: Status, file: str
+) -> Handled:
+    name, label = store.public(package.id), state.label
+    return Handled(
+        file=file, status=status, signer=state.signer, package=name, state=label, decision=decision
     )
 
 

@@ -10,10 +10,10 @@ from pathlib import Path
 from ndnpval import storage
 from ndnpval.archive.fetching import fetch, files_of
 from ndnpval.archive.members import MEMBERS, parse_members
-from ndnpval.archive.results import concluded, named
+from ndnpval.archive.results import concluded, handled, named
 from ndnpval.checking.runner import Runner
 from ndnpval.errors import NdnpvalError, cause
-from ndnpval.findings import Finding, Handled, Progress, Result, Status, counted, passes
+from ndnpval.findings import Finding, Progress, Result, Status, counted, passes
 from ndnpval.storage import PathLike
 from ndnpval.store import faults, journal
 from ndnpval.store.change import changing
@@ -72,17 +72,7 @@ def get(
             finally:
                 if not change.is_decided:  # What goes out unrecorded could come back unexpected.
                     shutil.rmtree(target, ignore_errors=True)
-    objects = [
-        Handled(
-            file=folder or ".",
-            status=Status.VERIFIED,
-            signer=s.signer,
-            package=opened.public(p.id),
-            state=s.label,
-            decision="written",
-        )
-        for p, s, folder in parts
-    ]
+    objects = [handled(opened, p, s, "written", Status.VERIFIED, f or ".") for p, s, f in parts]
     summary = (
         f"{opened.public(parts[0][0].id, parts[0][1])} is in {out}, with {counted(files, 'file')}"
     )

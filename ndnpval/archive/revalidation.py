@@ -8,24 +8,26 @@ from pathlib import Path
 from ndnpval import storage
 from ndnpval.archive.channels import Channels
 from ndnpval.archive.fetching import fetch, files_of
-from ndnpval.archive.listing import holdings
-from ndnpval.archive.results import concluded, named
+from ndnpval.archive.listing import holdings, signers_in
+from ndnpval.archive.results import concluded, handled, named
 from ndnpval.batch.paths import BatchFolder
 from ndnpval.checking.inspection import Inspection
 from ndnpval.checking.runner import Runner
 from ndnpval.errors import NdnpvalError
-from ndnpval.findings import Finding, Handled, Progress, Result, Severity, Status, counted, passes
+from ndnpval.findings import Finding, Progress, Result, Severity, Status, counted, passes
 from ndnpval.grading.climb import ClimbTask, climb
 from ndnpval.grading.identification import get_ready
 from ndnpval.grading.policy import Policy
 from ndnpval.grading.publication import judge
 from ndnpval.rules.exemptions import load_exemptions
 from ndnpval.rules.loading import DEFAULT_PROFILE, load_profile
+from ndnpval.rules.profile import Profile
 from ndnpval.storage import PathLike, as_list
-from ndnpval.store import journal
+from ndnpval.store import faults, journal
 from ndnpval.store.change import changing
 from ndnpval.store.folders import Store
 from ndnpval.store.package import BATCH, Event, Package, State
+from ndnpval.version import __version__
 from ndnpval.workers import start_workers
 
 # Outcomes are recorded this often, so that an interrupted run loses little.
@@ -54,53 +56,45 @@ def revalidate(
     if signer is not None or version is not None:
         signed = holdings(opened, "", signer, version, None)
         names += [f"{holding.id}.{holding.state}" for holding in signed if holding.signer]
+        if not names:
+            raise NdnpvalError(f"Nothing here was signed so. {signers_in(opened)}")
     if not names:
-        raise NdnpvalError("No package was named, or signed so. Give ids, --signer or --version.")
+        raise NdnpvalError("Name the packages, or give --signer or --version.")
     states = {(p.id, s.label): (p, s) for p, s in (named(opened, name) for name in names)}
     if gone := [opened.public(p.id, s) for p, s in states.values() if s.tombstone or not s.kept]:
         raise NdnpvalError(f"{gone[0]} has no content any more.")
-    findings, objects, pending = [], [], []
+    findings: list[Finding] = []
+    objects, pending = [], []
     with start_workers(jobs) as workers:
-        runner = Runner(workers, None)
-        terms = Inspection(BatchFolder(opened.path), rules, waivers, runner, deep)
+        terms = Inspection(BatchFolder(opened.path), rules, waivers, Runner(workers, None), deep)
+        tell = progress or (lambda _: None)
         for done, (package, state) in enumerate(states.values()):
-            if progress:
-                progress(
-                    Progress(step="Revalidating", done=done, total=len(states), unit="package")
-                )
+            tell(Progress(step="Revalidating", done=done, total=len(states), unit="package"))
             name, own = opened.public(package.id, state), _check(opened, package, state, terms)
-            findings += [
-                replace(finding, file=f"{name}: {finding.file}", record=name) for finding in own
-            ]
-            outcome = "pass" if passes(own) else "fail"
+            findings += [replace(f, file=f"{name}: {f.file}", record=name) for f in own]
+            event = _event(state, own, rules)
             status = Status.VALID if passes(own) else Status.INVALID
-            objects.append(
-                Handled(
-                    file=name,
-                    status=status,
-                    signer=state.signer,
-                    package=opened.public(package.id),
-                    state=state.label,
-                    decision=outcome,
-                )
-            )
-            errors = ", ".join(sorted({f.rule for f in own if f.severity == Severity.ERROR}))
-            waived = ", ".join(sorted({f.rule for f in own if f.waived}))
-            standard = f"{rules.name} {rules.digest}" if state.record else ""
-            said = {"profile": standard, "errors": errors, "waived": waived}
-            details = {key: value for key, value in said.items() if value}
-            pending.append(
-                (
-                    package.id,
-                    Event(type="validation", state=state.label, outcome=outcome, details=details),
-                )
-            )
+            objects.append(handled(opened, package, state, event.outcome, status, name))
+            pending.append((package.id, event))
             if len(pending) == _PACKAGES_A_CHANGE or done == len(states) - 1:
                 _record(opened, pending, progress)
                 pending = []
+    if same := sum(state.signer_version == __version__ for _, state in states.values()):
+        found = f"this is version {__version__}, which signed {same:,} of them itself"
+        findings.append(faults.SAME_VALIDATOR.broken(".", found))
     failed = sum(outcome.status == Status.INVALID for outcome in objects)
     summary = f"recorded for {counted(len(objects), 'stored state')}, of which {failed:,} failed"
     return concluded("archive revalidate", opened.path, summary, findings, objects)
+
+
+def _event(state: State, findings: list[Finding], profile: Profile) -> Event:
+    said = {
+        "profile": f"{profile.name} {profile.digest}" if state.record else "",
+        "errors": ", ".join(sorted({f.rule for f in findings if f.severity == Severity.ERROR})),
+        "waived": ", ".join(sorted({f.rule for f in findings if f.waived})),
+    }
+    outcome, details = "pass" if passes(findings) else "fail", {k: v for k, v in said.items() if v}
+    return Event(type="validation", state=state.label, outcome=outcome, details=details)
 
 
 def _check(store: Store, package: Package, state: State, terms: Inspection) -> list[Finding]:
@@ -110,12 +104,8 @@ def _check(store: Store, package: Package, state: State, terms: Inspection) -> l
             return findings
         folder = BatchFolder(Path(scratch))
         if state.record is None:
-            return findings + _regrade(
-                folder,
-                Channels(store)[package.latest.channel].policy(state.depositor),
-                state,
-                terms.runner,
-            )
+            policy = Channels(store)[package.latest.channel].policy(state.depositor)
+            return findings + _regrade(folder, policy, state, terms.runner)
         inspection = replace(terms, folder=folder)
         unit = inspection.open_unit(state.record)
         inspection.read_documents([unit], is_batch_file=package.kind == BATCH)

@@ -11,10 +11,9 @@ from ndnpval.batch.paths import DETACHED_SUFFIX, STALE_SUFFIX, BatchFolder, is_l
 from ndnpval.errors import NdnpvalError, cause
 from ndnpval.findings import Finding
 from ndnpval.formats import xml
-from ndnpval.storage import PathLike
+from ndnpval.storage import PathLike, head_of
 
 _BATCH_NAME = re.compile(r"(?i)(.*[_ -])?batch(_1)?\.xml")
-_HEAD_BYTES = 65536
 
 
 @dataclass
@@ -83,16 +82,6 @@ def find_delivery(given: PathLike, *, files_only: bool = False) -> Delivery:
     raise NdnpvalError(f"{path} {reason}. Name a batch's folder, a batch file, a record or a file.")
 
 
-def _head(path: Path) -> bytes:
-    try:
-        if not path.is_file():  # Opening a pipe would wait for ever.
-            return b""
-        with path.open("rb") as file:
-            return file.read(_HEAD_BYTES)
-    except OSError:
-        return b""
-
-
 def kind_of(path: Path) -> str | None:
     """`batch`, `record`, `detached`, a key of FORMATS, or None."""
     if path.name.endswith(DETACHED_SUFFIX):
@@ -100,7 +89,7 @@ def kind_of(path: Path) -> str | None:
     by_name = formats.format_by_name(path.name)
     if by_name and by_name != "alto":
         return by_name
-    head = _head(path)
+    head = head_of(path)
     if (by_name or formats.format_by_content(head)) != "alto":
         return formats.format_by_content(head)
     root = xml.root_name(head)
@@ -137,7 +126,7 @@ def _of_part(part: Part) -> Delivery:
     delivery = Delivery(BatchFolder(part.root))
     for name in part.names:
         kind = kind_of(part.root / name)
-        is_broken_xml = kind == "alto" and xml.root_name(_head(part.root / name)) is None
+        is_broken_xml = kind == "alto" and xml.root_name(head_of(part.root / name)) is None
         if kind in formats.FORMATS and not is_broken_xml:
             delivery.files[name] = kind
         else:
@@ -146,7 +135,7 @@ def _of_part(part: Part) -> Delivery:
 
 
 def _may_be_signed(record: Path) -> bool:
-    head = _head(record)
+    head = head_of(record)
     return b"RECORDSTATUS" in head or xml.root_name(head) is None
 
 

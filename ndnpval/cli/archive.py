@@ -60,15 +60,9 @@ def _job(
         passed: dict[str, Any] = {k: v for k, v in vars(arguments).items() if k not in _NOT_PASSED}
         return run_and_report(arguments, lambda progress: job(**passed, progress=progress))
 
-    description = description or f"{summary[0].upper()}{summary[1:]}."
-    parser = add_command(
-        actions,
-        name,
-        summary,
-        description,
-        *(f"archive {name} STORE {e}".strip() for e in examples),
+    parser = archive_queries.add_store_command(
+        actions, name, summary, *examples, description=description
     )
-    parser.add_argument("store", metavar="STORE", help="the store's folder")
     parser.set_defaults(run=run)
     return parser
 

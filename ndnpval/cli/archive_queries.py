@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import sys
 from pathlib import Path
 
 from ndnpval.cli.common import Commands, add_command
@@ -10,8 +11,10 @@ from ndnpval.reports import figures
 from ndnpval.reports.common import printable
 
 
-def _command(actions: Commands, name: str, summary: str, *examples: str) -> argparse.ArgumentParser:
-    description = f"{summary[0].upper()}{summary[1:]}."
+def add_store_command(
+    actions: Commands, name: str, summary: str, *examples: str, description: str = ""
+) -> argparse.ArgumentParser:
+    description = description or f"{summary[0].upper()}{summary[1:]}."
     parser = add_command(
         actions,
         name,
@@ -24,7 +27,7 @@ def _command(actions: Commands, name: str, summary: str, *examples: str) -> argp
 
 
 def add_init(actions: Commands) -> None:
-    parser = _command(
+    parser = add_store_command(
         actions, "init", "make a store", "", "--ark ark:/12345 --copy D:/one --copy E:/two"
     )
     parser.add_argument("--ark", metavar="PREFIX", default="", help="shown before every id")
@@ -44,7 +47,7 @@ def add_signer_options(parser: argparse.ArgumentParser) -> None:
 
 
 def add_commands(actions: Commands) -> None:
-    listing = _command(
+    listing = add_store_command(
         actions, "list", "list the packages", "", "sn85058233/1935", "--signer mnhi-2026"
     )
     listing.add_argument(
@@ -53,7 +56,7 @@ def add_commands(actions: Commands) -> None:
     add_signer_options(listing)
     listing.add_argument("--channel", metavar="NAME", help="only those in this channel")
     listing.set_defaults(run=_list)
-    history = _command(
+    history = add_store_command(
         actions, "history", "show a package's PREMIS events", "sn85058233/1935-08-02/ed-1"
     )
     history.add_argument("id", metavar="ID", help="the package's id")
@@ -62,7 +65,7 @@ def add_commands(actions: Commands) -> None:
         parser.add_argument(
             "--format", choices=("text", "json"), default="text", help="(default: text)"
         )
-    _command(actions, "reindex", "make the index again from the copies", "").set_defaults(
+    add_store_command(actions, "reindex", "make the index again from the copies", "").set_defaults(
         run=_reindex
     )
 
@@ -79,7 +82,8 @@ def _init(arguments: argparse.Namespace) -> None:
 
 
 def _list(arguments: argparse.Namespace) -> None:
-    from ndnpval.archive import list_packages
+    from ndnpval.archive.listing import list_packages, signers_in
+    from ndnpval.store.folders import Store
 
     found = list_packages(
         arguments.store,
@@ -88,6 +92,8 @@ def _list(arguments: argparse.Namespace) -> None:
         version=arguments.version,
         channel=arguments.channel,
     )
+    if not found and (arguments.signer or arguments.version):
+        print(printable(signers_in(Store(arguments.store))), file=sys.stderr)
     packages, batches = (
         [h for h in found if (h.kind == "batch") == is_batch] for is_batch in (False, True)
     )
@@ -122,7 +128,7 @@ def _history(arguments: argparse.Namespace) -> None:
         print(json.dumps({"id": arguments.id, "events": list(map(vars, events))}, indent=2))
         return
     for event in events:
-        outcome = "" if event.outcome == "success" else f": {event.outcome}"
+        outcome = "" if event.outcome == "success" else f": {event.outcome}, by {event.software}"
         print(f"{event.time}  {event.state}  {event.type}{outcome}")
         for key, value in {**event.agents, **event.details}.items():
             print(printable(f"    {key}: {value}"))

@@ -21,7 +21,8 @@ A keyring holds the public keys that `verify` trusts. Each key is for one versio
 the validator, so that a version that proves faulty can be revoked.
 
 There are two ways to give a producer a key:
-  the archive makes it:    keys issue, then send the key file by a safe way
+  the archive makes it:    keys issue, send the key by a safe way, and the producer
+                           runs keys use
   the producer makes it:   keys export, send that file, and the archive runs keys add
 """
 
@@ -61,6 +62,13 @@ def add_commands(commands: Commands) -> None:
         help="a profile it may vouch for; may be repeated (default: the shipped ones)",
     )
     add("--passphrase", action="store_true", help="ask for a passphrase that protects the key")
+
+    summary = "sign from now on with the key that the archive issued"
+    parser = add_command(actions, "use", summary, f"{summary.capitalize()}.", "keys use mnhi.pem")
+    choice = parser.add_mutually_exclusive_group(required=True)
+    choice.add_argument("file", metavar="KEYFILE", nargs="?", help="the key; a copy is kept")
+    choice.add_argument("--own", action="store_true", help="go back to your own key")
+    parser.set_defaults(run=_use)
 
     add = action(_list, "list", "show the keys and their standing", "keys list")
     add("--format", choices=("text", "json"), default="text", help="the listing's form")
@@ -171,7 +179,14 @@ def _issue(arguments: argparse.Namespace) -> None:
     )
     print(f"Issued the key {key.name} for ndnpval {key.version}. {_keyring(arguments)} trusts it.")
     print(f"{arguments.out} is secret. Give it to the producer by a safe way, who then runs:")
-    print(f"  ndnpval validate BATCH --sign --key {Path(arguments.out).name}")
+    print(f"  ndnpval keys use {Path(arguments.out).name}")
+
+
+def _use(arguments: argparse.Namespace) -> None:
+    key = keys.use_key(arguments.file)
+    if key:
+        _table([key])
+    print(f"`validate --sign` and the viewer now sign with {key.name if key else 'your own key'}.")
 
 
 def _list(arguments: argparse.Namespace) -> None:
@@ -208,7 +223,12 @@ def _add(arguments: argparse.Namespace) -> None:
     print(f"Now in {_keyring(arguments)}. Confirm the fingerprint with the sender.")
     unknown = {digest for key in added for digest in key.profiles} - set(shipped_digests())
     if unknown and not arguments.profile:
-        print(f"Note: that trusts {counted(len(unknown), 'profile')} that this version lacks.")
+        digests = ", ".join(sorted(digest[:12] for digest in unknown))
+        print(
+            f"Note: that trusts {counted(len(unknown), 'profile')} that this version lacks "
+            f"({digests}). If you do not know of it, ask the sender, or revoke the key. "
+            "`keys add --profile` trusts a key for the profiles that you name, and no others."
+        )
 
 
 def _import_dvv(arguments: argparse.Namespace) -> None:

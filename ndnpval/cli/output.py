@@ -103,6 +103,5 @@ def _is_precious(path: Path) -> bool:
     """A batch's or a bag's file, a key, a keyring, a profile, or exemptions."""
     if kind_of(path) or _PRECIOUS_NAME.search(path.name):
         return True
-    with path.open("rb") as file:
-        text = storage.decode_text(file.read(65536))
+    text = storage.decode_text(storage.head_of(path))
     return holds_private_key(text) or bool(_PRECIOUS_TEXT.search(text))

@@ -34,10 +34,6 @@ class Source:
         self._blocks: dict[int, memoryview] = {}
         self.size = size
 
-    @classmethod
-    def of_bytes(cls, data: bytes) -> "Source":
-        return cls(io.BytesIO(data), len(data))
-
     def read_at(self, offset: int, length: int) -> bytes:
         """Up to `length` bytes; fewer at the end of the file."""
         end = min(offset + length, self.size)

@@ -82,7 +82,7 @@ class Checksums:
         for seal in seals:
             if seal.evidence:
                 self._add_seal(seal, seal.evidence)
-            elif seal.file and _SIGNED_ROOT.search(_head(seal.file.path)):
+            elif seal.file and _SIGNED_ROOT.search(storage.head_of(seal.file.path)):
                 found = "it is a signed file, and so damaged that its checksums cannot be read"
                 self.findings.append(SIGNATURE_INVALID.broken(seal.name, found))
 
@@ -176,9 +176,3 @@ class Checksums:
                 if not _LIST_NAME.fullmatch(own):
                     self._endings.setdefault(posixpath.splitext(own)[0], []).append(own)
         return self._endings.get(name, [])
-
-
-def _head(path: Path) -> bytes:
-    with suppress(OSError), path.open("rb") as file:
-        return file.read(8192)
-    return b""

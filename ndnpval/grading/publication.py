@@ -1,6 +1,5 @@
 """Grade all the files of one delivery, and say whether it is accepted."""
 
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -18,6 +17,7 @@ from ndnpval.grading.checksums import Checksums
 from ndnpval.grading.climb import Climb, ClimbTask, climb
 from ndnpval.grading.policy import TOP_LEVEL, Policy
 from ndnpval.reports.levels import rank
+from ndnpval.storage import head_of
 
 _APPLE_DOUBLE = b"\0\5\x16\7"
 _FAMILY_BY_SUFFIX = {"tif": "tiff", "jpg": "jpeg"} | {
@@ -112,10 +112,9 @@ class Publication:
         """What the depositor lists is content, unless it can be nothing but a system's own file."""
         if name not in sums.stated or not is_litter(name):
             return is_litter(name)
-        if file := self._folder.open(name, []):
-            with suppress(OSError), file.path.open("rb") as stream:
-                if stream.read(4) == _APPLE_DOUBLE:
-                    return True
+        file = self._folder.open(name, [])
+        if file and head_of(file.path).startswith(_APPLE_DOUBLE):
+            return True
         return name.rpartition("/")[2].lower() in _BROWSERS_FILES
 
     def _unreadable(

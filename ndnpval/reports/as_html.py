@@ -85,7 +85,7 @@ def _packages(result: Result) -> Iterator[str]:
 
 def _by_rule(result: Result) -> Iterator[str]:
     yield "<h2>By rule</h2>" if result.findings else "<h2>Nothing to mend</h2>"
-    for group in common.by_rule(result, list(Severity)):
+    for group in common.by_rule(result.findings):
         first, files = group[0], counted(len({finding.file for finding in group}), "file")
         title = f"{mark(common.label(first))} {text(first.rule)} <small>{files}</small>"
         yield f'<h3 id="{_anchor(first)}">{title}</h3>'

@@ -13,7 +13,7 @@ _OBJECTS_SHOWN = 12
 
 def render(result: Result, complete: bool) -> str:
     lines: list[str] = []
-    for group in common.by_rule(result, [*reversed(Severity)]):
+    for group in common.by_rule(result.findings, [*reversed(Severity)]):
         lines += [*_group(group, complete), ""]
     lines += [*_objects(result, complete), common.verdict(result)]
     return "".join(common.printable(line) + "\n" for line in lines)

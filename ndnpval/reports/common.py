@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterable, Sequence
 
 from ndnpval.findings import Finding, Grading, Handled, Operation, Result, Severity, Status, counted
 from ndnpval.reports import levels
@@ -55,9 +56,11 @@ def label(finding: Finding) -> str:
     return "waived" if finding.waived else str(finding.severity)
 
 
-def by_rule(result: Result, order: list[Severity]) -> list[list[Finding]]:
+def by_rule(
+    findings: Iterable[Finding], order: Sequence[Severity] = tuple(Severity)
+) -> list[list[Finding]]:
     groups: dict[tuple[str, str], list[Finding]] = {}
-    for finding in result.findings:
+    for finding in findings:
         groups.setdefault((label(finding), finding.rule), []).append(finding)
     return sorted(groups.values(), key=lambda group: order.index(group[0].severity))
 

@@ -1,7 +1,6 @@
 """Read a profile from its folder, or from a checkit_tiff rule file."""
 
 import os
-import re
 import threading
 from collections.abc import Iterable
 from functools import partial
@@ -22,6 +21,7 @@ from ndnpval.rules.cross_checks import CROSS_CHECKS
 from ndnpval.rules.profile import DocumentKind, Profile, ProfileReference
 from ndnpval.rules.rule_tables import read_rule
 from ndnpval.rules.schematron import Schematron
+from ndnpval.rules.schematron_source import prefixes_in
 from ndnpval.rules.sources import Sources, find_file
 from ndnpval.rules.toml_file import Table, suggestion
 from ndnpval.rules.xsd import Schema
@@ -198,9 +198,7 @@ class _Loader:
 
 
 def _check_xpath(match: str, table: Table) -> None:
-    # libxml2 looks a prefix up only when a document leads it to that step.
-    unquoted = re.sub(r"""'[^']*'|"[^"]*\"""", "", match)
-    for prefix in re.findall(r"(?<![\w.-])([\w.-]+):(?!:)", unquoted):
+    for prefix in prefixes_in(match):
         if prefix not in (*PREFIXES, "xml"):
             raise table.fault(f"the prefix {prefix} is none of {', '.join(PREFIXES)}.", "match")
     try:

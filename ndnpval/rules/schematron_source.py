@@ -131,3 +131,8 @@ def _expand_patterns(schema: etree._Element) -> None:
                 element.set(key, "".join(values.get(part, part) for part in parts))
     for template in templates:
         schema.remove(template)
+
+
+def prefixes_in(expression: str) -> list[str]:
+    """libxml2 looks a prefix up only when a document leads it to that step."""
+    return re.findall(r"(?<![\w.-])([A-Za-z_][\w.-]*):(?!:)", without_literals(expression))

@@ -11,7 +11,14 @@ from copy import deepcopy
 from lxml import etree
 
 from ndnpval.errors import NdnpvalError
-from ndnpval.rules.schematron_source import OURS, SCH, expressions, fault, without_literals
+from ndnpval.rules.schematron_source import (
+    OURS,
+    SCH,
+    expressions,
+    fault,
+    prefixes_in,
+    without_literals,
+)
 
 _XSL = "{http://www.w3.org/1999/XSL/Transform}"
 _NAME = r"[A-Za-z_][\w.-]*"
@@ -79,7 +86,7 @@ def _check_expression(schema: etree._Element, element: etree._Element, expressio
         raise fault(element, f"{expression} is not XPath 1.0. {_IF_NEWER}") from None
     bare = without_literals(expression)
     prefixes = {ns.get("prefix") for ns in schema.iterfind(f"{SCH}ns")} | {"xml"}
-    for prefix in re.findall(rf"(?<![\w.-])({_NAME}):(?!:)", bare):
+    for prefix in prefixes_in(expression):
         if prefix not in prefixes:
             raise fault(element, f"no <ns> declares the prefix {prefix}")
     for name in re.findall(rf"(?<![\w.$-])(?<![^:]:)({_NAME})\s*\(", bare):

@@ -7,7 +7,7 @@ from ndnpval.errors import NdnpvalError
 from ndnpval.findings import Finding, Severity
 from ndnpval.rules.loading import shipped_digests
 from ndnpval.rules.profile import Profile
-from ndnpval.trust import faults, own_key, private_key
+from ndnpval.trust import faults, issued_key, own_key, private_key
 from ndnpval.trust.keyring import Keyring
 from ndnpval.trust.private_key import Passphrase, SigningKey
 from ndnpval.trust.trusted import trusted
@@ -41,10 +41,14 @@ def find_credentials(
     own_key.refuse_revoked_version(keyring)
     remarks, own_names = [], set()
     if key_file is None:
+        own_names = {
+            entry.name for entry in (*issued_key.all_issued(), *own_key.all_own().values())
+        }
+        key_file = issued_key.in_use()
+    if key_file is None:
         own = own_key.find_or_make(keyring, [*shipped_digests(), profile.digest])
         key = replace(private_key.load(own.path, keyring, passphrase), entry=own.entry)
         earlier = own_key.all_own().values()
-        own_names = {entry.name for entry in earlier}
         if own.is_new:
             found = f"your signing key {key.entry.name} was made, and your own keyring trusts it"
             remark = faults.KEY_CREATED.broken(str(own.path), found)

@@ -89,3 +89,9 @@ CONTENT_LOST = _rule(
 COPY_REPAIRED = _rule(
     "copy_repaired", "", "It is recorded in the package's history.", Severity.INFO
 )
+SAME_VALIDATOR = _rule(
+    "same_validator",
+    "revalidation by another version than the one that signed",
+    "If that version is the discredited one, install a sound one, and revalidate again.",
+    Severity.WARNING,
+)

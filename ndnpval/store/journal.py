@@ -9,6 +9,7 @@ import os
 import secrets
 import shutil
 import stat
+import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
@@ -25,6 +26,7 @@ from ndnpval.store.index import LAST_CHANGE
 CONTENT, LEDGERS = "content", "ledgers"
 _JOURNAL = "journal.json"
 _FLUSHES_AT_ONCE = 16
+_TRIES_WHILE_IN_USE = 600 if os.name == "nt" else 0
 
 OnProgress = Callable[[Progress], None] | None
 
@@ -110,7 +112,7 @@ def _merge(staged: Path, target: Path, touched: set[Path]) -> None:
         else:
             if place.exists() and place.is_dir() != entry.is_dir():  # Damage, which an audit named.
                 shutil.rmtree(place) if place.is_dir() else place.unlink()
-            entry.replace(place)
+            _move(entry, place)
             touched.add(target)
 
 
@@ -121,8 +123,18 @@ def _take_out(path: Path, copy: Copy, touched: set[Path]) -> None:
     while path.parent != copy.root and len(list(path.parent.iterdir())) == 1:
         path = path.parent
     copy.work.mkdir(exist_ok=True)
-    path.rename(copy.work / secrets.token_hex(8))
+    _move(path, copy.work / secrets.token_hex(8))
     touched.add(path.parent)
+
+
+def _move(source: Path, target: Path) -> None:
+    """Windows refuses while an audit or a virus scanner has a file open, so wait for that."""
+    for _ in range(_TRIES_WHILE_IN_USE):
+        with suppress(PermissionError):
+            source.replace(target)
+            return
+        time.sleep(0.1)
+    source.replace(target)
 
 
 def _clear_work(store: Store, *, strictly: bool = False) -> None:

@@ -87,7 +87,8 @@ EXEMPTION_NOT_ALLOWED = Rule(
 SIGNED_BY_OTHER = Rule(
     "signed_by_other",
     "no signed copy but your own",
-    "To keep it, use `ndnpval verify`. To replace it with your signature, add --force.",
+    "To keep it, use `ndnpval verify`, or name that key with --key. To replace it with your "
+    "signature, add --force.",
     fixed=True,
 )
 CANNOT_SIGN = Rule(

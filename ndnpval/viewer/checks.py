@@ -12,6 +12,7 @@ from ndnpval.errors import NdnpvalError, cause
 from ndnpval.findings import Progress, Result
 from ndnpval.rules.exemptions import load_exemptions
 from ndnpval.rules.loading import DEFAULT_PROFILE, load_profile
+from ndnpval.trust import issued_key
 from ndnpval.trust.trusted import trusted
 from ndnpval.validate import validate
 from ndnpval.verify import verify
@@ -42,7 +43,8 @@ class Terms:
         self.needs_passphrase()
 
     def needs_passphrase(self) -> bool:
-        return self.key is not None and b"ENCRYPTED" in storage.read_bytes(self.key, "key")
+        key = self.key or issued_key.in_use()
+        return key is not None and b"ENCRYPTED" in storage.read_bytes(key, "key")
 
 
 class _Cancelled(Exception):

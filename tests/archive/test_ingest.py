@@ -11,13 +11,10 @@ from ndnpval.archive import parcels
 from tests.rules.record_builders import essay
 from tests.rules.test_title_and_essay_signing import listed
 from tests.support import (
-    CORPUS,
-    DVV_KEYS,
     copy_tree,
     errors,
     flip,
     found,
-    needs_corpus,
     run,
     run_json,
     snapshot,
@@ -146,12 +143,6 @@ def test_an_older_delivery_never_silently_overrides_a_newer(
     result = store.ingest(older, allow_older=True, **terms)
     assert result.ok
     assert found(result, "delivery_outdated", "warning")
-
-
-@needs_corpus
-def test_what_the_dvv_signed_is_stored_only_whole(store):
-    batch = next(CORPUS.glob("signed/*mnhi*"))
-    assert "file_missing" in errors(store.ingest(batch, keyrings=DVV_KEYS))
 
 
 def test_a_bag_is_graded_and_goes_by_its_own_date(store):

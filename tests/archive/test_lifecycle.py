@@ -147,6 +147,7 @@ def test_an_update_built_on_an_older_state_is_warned_of(store):
     assert not store.put(**FIRST, c="3", d="4", e="5").findings
 
 
+@pytest.mark.breaks("same_validator")
 def test_what_a_discredited_version_signed_is_found_and_checked_again(
     store, sample, archive, tmp_path
 ):
@@ -170,4 +171,7 @@ def test_what_a_discredited_version_signed_is_found_and_checked_again(
     ]
     event = store.history("sn00000001/1905-03-04/ed-1")[-1]
     assert (event.type, event.outcome, event.details["errors"]) == ("validation", "fail", rules[0])
-    assert store.revalidate("book").ok
+    assert store.revalidate("book").findings == ()
+    assert found(store.revalidate("reel/00000000001"), "same_validator")
+    with pytest.raises(ndnpval.NdnpvalError, match="signers are: producer"):
+        store.revalidate(signer="prod")

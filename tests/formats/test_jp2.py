@@ -3,13 +3,12 @@ import pytest
 import ndnpval
 from ndnpval import formats
 from ndnpval.findings import passes
-from ndnpval.formats.source import Source
 from tests.rules.file_makers import bare_jp2, box, case, jp2, said, validate, with_box
-from tests.support import CORPUS, errors, needs_corpus
+from tests.support import CORPUS, errors, needs_corpus, source_of
 
 
 def read(data):
-    return formats.read("jp2", Source.of_bytes(data), "a.jp2")
+    return formats.read("jp2", source_of(data), "a.jp2")
 
 
 @needs_corpus

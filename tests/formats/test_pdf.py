@@ -12,15 +12,15 @@ import ndnpval
 from ndnpval import formats
 from ndnpval.findings import passes
 from ndnpval.formats import pdf_streams
-from ndnpval.formats.source import Source, TooLargeError
+from ndnpval.formats.source import TooLargeError
 from tests.rules.file_makers import case, pdf, pdf_with_xmp, replaced, said, sheet, validate
-from tests.support import CORPUS, errors, found, needs_corpus
+from tests.support import CORPUS, errors, found, needs_corpus, source_of
 
 TOO_MUCH = pdf_streams.MAX_DECODED_BYTES + 1_000_000
 
 
 def read(data):
-    return formats.read("pdf", Source.of_bytes(data), "a.pdf")
+    return formats.read("pdf", source_of(data), "a.pdf")
 
 
 def by_hand(*objects, trailer=b""):

@@ -7,7 +7,6 @@ from hypothesis import strategies as st
 import ndnpval
 from ndnpval import formats
 from ndnpval.findings import passes
-from ndnpval.formats.source import Source
 from tests.rules.file_makers import (
     ASCII,
     IFD,
@@ -23,7 +22,7 @@ from tests.rules.file_makers import (
     validate,
     written_tiff,
 )
-from tests.support import errors, found
+from tests.support import errors, found, source_of
 
 DIRECTORY = 8 + SIDE * SIDE
 THUMBNAIL = {256: (SHORT, 2), 257: (SHORT, 2), 273: (LONG, 90000), 279: (LONG, 4)}
@@ -31,7 +30,7 @@ seeded = settings(derandomize=True, database=None, deadline=None, max_examples=1
 
 
 def read(data):
-    return formats.read("tiff", Source.of_bytes(data), "a.tif")
+    return formats.read("tiff", source_of(data), "a.tif")
 
 
 def pointing(kind, count, offset):

@@ -3,7 +3,6 @@ import pytest
 from ndnpval import formats
 from ndnpval.findings import passes
 from ndnpval.formats import xml
-from ndnpval.formats.source import Source
 from tests.rules.file_makers import (
     alto,
     bare_jp2,
@@ -14,7 +13,7 @@ from tests.rules.file_makers import (
     validate,
     with_box,
 )
-from tests.support import errors, found
+from tests.support import errors, found, source_of
 
 LAUGHS = '<!ENTITY e0 "ha">' + "".join(f'<!ENTITY e{n + 1} "{f"&e{n};" * 10}">' for n in range(10))
 
@@ -50,7 +49,7 @@ def test_a_declared_encoding_passes(tmp_path, encoding):
 
 def test_a_file_cut_anywhere_is_damaged():
     data = alto().rstrip()
-    readings = (formats.read("alto", Source.of_bytes(data[:n]), "a") for n in range(len(data) + 1))
+    readings = (formats.read("alto", source_of(data[:n]), "a") for n in range(len(data) + 1))
     assert [n for n, reading in enumerate(readings) if passes(reading.findings)] == [len(data)]
 
 

@@ -7,7 +7,6 @@ from PIL import Image, ImageDraw, ImageOps
 
 import ndnpval
 from ndnpval import formats
-from ndnpval.formats.source import Source
 from ndnpval.rules.cross_checks import likeness
 from ndnpval.sample import make_batch, page_files, typesetting
 from ndnpval.sample.records import Scan
@@ -25,7 +24,7 @@ from tests.rules.file_makers import (
     validate,
     written_tiff,
 )
-from tests.support import CORPUS, copy_tree, errors, found, needs_corpus
+from tests.support import CORPUS, copy_tree, errors, found, needs_corpus, source_of
 
 SIZE = (800, 1000)
 ALARMS = {"image_differs", "image_blank", "scan_repeated", "pixels_not_tested"}
@@ -227,7 +226,7 @@ def test_an_image_of_too_many_pixels_is_not_decoded(tmp_path, name, make):
 @needs_corpus
 def test_real_files_of_one_page_are_alike_and_real_pages_are_not():
     def likeness_of(path):
-        source = Source.of_bytes(path.read_bytes())
+        source = source_of(path.read_bytes())
         return formats.read(path.suffix[1:], source, path.name, deep=True).likeness
 
     services = [*(CORPUS / "signed").rglob("*.jp2"), *(CORPUS / "park-record").rglob("*.jp2")]

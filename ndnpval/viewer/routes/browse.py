@@ -6,9 +6,10 @@ import datetime
 from flask import Blueprint, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
+from ndnpval.reports.common import by_rule
 from ndnpval.trust.trusted import trusted
 from ndnpval.viewer import rhythm
-from ndnpval.viewer.routes.common import by_rule, desk, item_named, leaf_of, notes_by_file, opened
+from ndnpval.viewer.routes.common import desk, item_named, leaf_of, notes_by_file, opened
 from ndnpval.viewer.shelf import Item
 from ndnpval.viewer.signers import signer_of
 

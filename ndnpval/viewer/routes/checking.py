@@ -7,10 +7,10 @@ from flask import Blueprint, Response, abort, jsonify, redirect, render_template
 from flask.typing import ResponseReturnValue
 
 from ndnpval.reports import figures, report
-from ndnpval.reports.common import label
+from ndnpval.reports.common import by_rule, label
 from ndnpval.review import with_notes
 from ndnpval.viewer.ledger import ACTIONS
-from ndnpval.viewer.routes.common import by_rule, file_named, leaf_of, opened
+from ndnpval.viewer.routes.common import file_named, leaf_of, opened
 
 routes = Blueprint("checking", __name__)
 

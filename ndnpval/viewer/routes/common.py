@@ -8,8 +8,6 @@ from flask import abort, current_app, request
 
 from ndnpval.batch.paths import Located
 from ndnpval.errors import NdnpvalError
-from ndnpval.findings import Finding, Severity
-from ndnpval.reports.common import label
 from ndnpval.review import Note
 from ndnpval.viewer.desk import Desk, Opened
 from ndnpval.viewer.shelf import Item
@@ -40,14 +38,6 @@ def notes_by_file() -> dict[str, Note]:
         return {note.file: note for note in opened().review.notes()}
     except NdnpvalError:
         return {}
-
-
-def by_rule(findings: list[Finding]) -> list[list[Finding]]:
-    groups: dict[tuple[int, str, str], list[Finding]] = {}
-    for finding in findings:
-        key = (list(Severity).index(finding.severity), label(finding), finding.rule)
-        groups.setdefault(key, []).append(finding)
-    return [groups[key] for key in sorted(groups)]
 
 
 @dataclass(frozen=True)

@@ -13,10 +13,11 @@ from ndnpval.batch.delivery import kind_of
 from ndnpval.batch.documents import read_xml_bytes
 from ndnpval.batch.paths import BatchFolder, Located
 from ndnpval.formats.source import TooLargeError
+from ndnpval.reports.common import by_rule
 from ndnpval.storage import decode_text, is_text
 from ndnpval.viewer.contents import IMAGE_FORMATS, Sheet, SheetFile, format_of
 from ndnpval.viewer.routes import pages
-from ndnpval.viewer.routes.common import by_rule, file_named, leaf_of, opened
+from ndnpval.viewer.routes.common import file_named, leaf_of, opened
 from ndnpval.viewer.shelf import holds_batch
 
 routes = Blueprint("files", __name__)

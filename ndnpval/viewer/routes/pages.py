@@ -3,10 +3,10 @@
 from flask import Blueprint, abort, jsonify, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
+from ndnpval.reports.common import by_rule
 from ndnpval.viewer import ocr
 from ndnpval.viewer.contents import IMAGE_FORMATS, Sheet, read_leniently
 from ndnpval.viewer.routes.common import (
-    by_rule,
     desk,
     file_named,
     item_named,

@@ -1,0 +1,37 @@
+"""The key that an archive issued, where the user has made it the one to sign with."""
+
+from pathlib import Path
+
+from ndnpval import storage
+from ndnpval.trust import keyring_file, private_key
+from ndnpval.trust.keyring import KeyEntry
+
+
+def _folder() -> Path:
+    return keyring_file.home() / "issued"
+
+
+def _choice() -> Path:
+    return _folder() / "in-use.txt"
+
+
+def in_use() -> Path | None:
+    if not _choice().exists():
+        return None
+    return _folder() / storage.read_text(_choice(), "name of the key in use").strip()
+
+
+def all_issued() -> list[KeyEntry]:
+    """Earlier ones are kept, so that what they signed still counts as the user's own."""
+    return [private_key.read_entry(path) for path in sorted(_folder().glob("*.pem"))]
+
+
+def use(path: Path, entry: KeyEntry) -> None:
+    name = f"{entry.fingerprint[:16]}.pem"
+    storage.make_folder(_folder(), private=True)
+    storage.write_atomically(_folder() / name, storage.read_bytes(path, "key"), private=True)
+    storage.write_atomically(_choice(), name.encode())
+
+
+def use_none() -> None:
+    _choice().unlink(missing_ok=True)
