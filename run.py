@@ -46,6 +46,8 @@ def main(arguments: list[str]) -> int:
         set_up("[epub,grade]" if arguments[:1] in (["grade"], ["archive"]) else "")
         return subprocess.call([PYTHON, "-m", "ndnpval", *arguments])
     set_up("[dev,xpath2]" if sys.version_info >= (3, 12) else "[dev]")
+    # The tests start ndnpval hundreds of times, and each start would compile it again.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     commands = [[PYTHON, "-m", "pytest", "--numprocesses=auto", *arguments[1:]]]
     if arguments[0] == "lint":
         commands = [

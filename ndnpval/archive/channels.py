@@ -21,7 +21,7 @@ FORMAT_VERSION = 1
 
 _RETENTIONS = ("all", "first-and-last-two")
 _MOST_COPIES = 20
-_SIZE = re.compile(r"(?i)([0-9]{1,15}(?:\.[0-9]{1,2})?) ?([kmgt]?)(i?)b")
+_SIZE = re.compile(r"(?i)([0-9]{1,15}(?:\.[0-9]{1,2})?)\s?([kmgt]?)(i?)b")
 _SETTINGS = ("format", "copies", "retention", "accept", "max_size", "virus_scan", "depositors")
 _PERMISSIONS = ("may_delete", "may_switch")
 
@@ -97,6 +97,8 @@ class Channels(dict[str, Channel]):
 
 
 def _read(name: str, table: Table, digest: str) -> Channel:
+    if not table.values:  # A failed save must not lift the channel's terms.
+        raise table.fault("the agreement is empty. For the usual terms, write format = 1.")
     table.allow_only(*_SETTINGS, *_PERMISSIONS, *format_policy.SETTINGS)
     if table.get("format", int, FORMAT_VERSION) != FORMAT_VERSION:
         raise table.fault(f"this ndnpval reads agreements of format {FORMAT_VERSION}.", "format")

@@ -47,7 +47,7 @@ class Keeper:
             official("PREMIS-v1-0.xsd").assertValid(etree.parse(history))
 
     def agree(self, channel="default", **terms):
-        lines = (f"{key} = {value}\n" for key, value in terms.items())
+        lines = (f"{key} = {value}\n" for key, value in (terms or {"format": 1}).items())
         (self.path / "channels" / f"{channel}.toml").write_text("".join(lines))
 
     def deposit(self, **files):

@@ -195,6 +195,12 @@ def test_a_faulty_agreement_names_its_line(store, terms):
         store.put(a="1")
 
 
+def test_an_emptied_agreement_is_no_agreement(store):
+    (store.path / "channels" / "default.toml").write_text("")
+    with pytest.raises(ndnpval.NdnpvalError, match="is empty"):
+        store.put(a="1")
+
+
 SCANNER = """
 import sys
 files = open(sys.argv[-1].partition("=")[2]).read().splitlines()
