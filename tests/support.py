@@ -13,7 +13,7 @@ import pytest
 from ndnpval.formats.source import Source
 
 ROOT = Path(__file__).resolve().parent.parent
-SHARED = Path(os.environ.get("NDNPVAL_SHARED") or ROOT.parent / "shared")
+SHARED = Path(os.environ.get("NDNPVAL_SHARED") or ROOT.parent / "shared").resolve()
 CORPUS = SHARED / "corpus"
 DVV_KEYS = CORPUS / "dvv" / "publickeys.properties"
 
