@@ -12,6 +12,9 @@ from ndnpval.checking.tasks import hash_blocks
 from ndnpval.errors import NdnpvalError, cause
 from ndnpval.formats.source import open_source
 
+# A change flushes all of its files at the end. Large ones go now, while others are being hashed.
+_WORTH_FLUSHING = 1_000_000
+
 
 @dataclass(frozen=True)
 class CopyTask(Task):
@@ -57,6 +60,7 @@ class _Output:
         try:
             if kind is None:
                 self._file.flush()
+            if kind is None and self._file.tell() > _WORTH_FLUSHING:
                 os.fsync(self._file.fileno())
         except OSError as error:
             raise self._failure(error) from error

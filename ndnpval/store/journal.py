@@ -150,7 +150,8 @@ def _clear_work(store: Store, *, strictly: bool = False) -> None:
 def _flush(paths: list[Path]) -> None:
     """Many at once, so that the file system can write them together."""
     with ThreadPoolExecutor(_FLUSHES_AT_ONCE) as threads:
-        list(threads.map(_flush_one, paths))
+        shares = (paths[start::_FLUSHES_AT_ONCE] for start in range(_FLUSHES_AT_ONCE))
+        list(threads.map(lambda share: list(map(_flush_one, share)), shares))
 
 
 def _flush_one(path: Path) -> None:
