@@ -11,7 +11,7 @@ from ndnpval.errors import NdnpvalError
 from ndnpval.rules.loading import load_profile, shipped_profiles
 from ndnpval.rules.toml_file import Table
 from ndnpval.trust import published
-from ndnpval.trust.private_key import holds_private_key
+from ndnpval.trust.keyring_file import holds_private_key
 
 _SETTINGS = ("name", "root", "keyring", "profile", "update")
 

@@ -17,7 +17,7 @@ from ndnpval.errors import NdnpvalError, cause
 from ndnpval.findings import Progress, Result, Status, passes
 from ndnpval.formats import format_by_name
 from ndnpval.storage import PathLike
-from ndnpval.trust.private_key import holds_private_key
+from ndnpval.trust.keyring_file import holds_private_key
 from ndnpval.version import __version__
 from ndnpval.workers import start_workers
 

@@ -3,10 +3,9 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import UTC, datetime
 from pathlib import Path
 
-from ndnpval import programme, storage
+from ndnpval import clock, programme, storage
 from ndnpval.errors import NdnpvalError
 from ndnpval.storage import PathLike
 from ndnpval.trust import keyring_file, private_key, published
@@ -62,7 +61,7 @@ def publish_keyring(
         serial = ring.edition.serial + 1 if ring.edition else 1
         ring.edition = edition = Edition(fingerprint_of(public), serial, tuple(ring.entries))
     # After the keyring is saved, so that no serial number is ever used for two contents.
-    time = datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
+    time = clock.now()
     storage.write_atomically(
         out, published.sign(published.Published(serial, time, ring), root).encode()
     )

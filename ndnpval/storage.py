@@ -61,8 +61,12 @@ def make_folder(path: Path, *, private: bool = False) -> None:
         raise NdnpvalError(f"Cannot make the folder {path}: {cause(error)}.") from error
 
 
+class BusyError(NdnpvalError):
+    """Another run holds the lock."""
+
+
 @contextmanager
-def locked(lock_file: Path, *, wait: float, busy: str) -> Iterator[None]:
+def locked(lock_file: Path, *, wait: float, busy: str = "") -> Iterator[None]:
     """Keep other runs out. The system drops the lock if this process dies."""
     import filelock
 
@@ -70,7 +74,7 @@ def locked(lock_file: Path, *, wait: float, busy: str) -> Iterator[None]:
     try:
         lock.acquire()
     except filelock.Timeout:
-        raise NdnpvalError(busy) from None
+        raise BusyError(busy) from None
     except OSError as error:
         raise NdnpvalError(f"Cannot write in {lock_file.parent}: {cause(error)}.") from error
     try:

@@ -44,9 +44,7 @@ def audit(
             summary = _sample(survey, sample, secrets.randbelow(10**9) if seed is None else seed)
         elif patterns:
             days = survey.check_patterns()
-            survey.check(
-                n for (n,) in index.query(opened, "SELECT id FROM packages WHERE copies = 0")
-            )
+            survey.check(index.damaged(opened))
             summary = (
                 f"read the patterns of {counted(len(survey.days), 'day')}{_widen(survey, days)}"
             )

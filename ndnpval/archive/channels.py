@@ -18,6 +18,7 @@ from ndnpval.store.package import State
 
 DEFAULT = "default"
 FORMAT_VERSION = 1
+USUAL_COPIES = 2
 
 _RETENTIONS = ("all", "first-and-last-two")
 _MOST_COPIES = 20
@@ -102,7 +103,7 @@ def _read(name: str, table: Table, digest: str) -> Channel:
     table.allow_only(*_SETTINGS, *_PERMISSIONS, *format_policy.SETTINGS)
     if table.get("format", int, FORMAT_VERSION) != FORMAT_VERSION:
         raise table.fault(f"this ndnpval reads agreements of format {FORMAT_VERSION}.", "format")
-    copies, retention = table.get("copies", int, 2), table.get("retention", str, "all")
+    copies, retention = table.get("copies", int, USUAL_COPIES), table.get("retention", str, "all")
     if not 1 <= copies <= _MOST_COPIES:
         raise table.fault(f"copies must be from 1 to {_MOST_COPIES}.", "copies")
     if retention not in _RETENTIONS:

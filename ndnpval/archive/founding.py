@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from ndnpval import storage
-from ndnpval.archive.channels import DEFAULT, agreement_path
+from ndnpval.archive.channels import DEFAULT, USUAL_COPIES, agreement_path
 from ndnpval.errors import NdnpvalError
 from ndnpval.storage import PathLike
 from ndnpval.store import index
@@ -44,7 +44,6 @@ virus_scan = false
 may_delete = []
 may_switch = []
 """
-_USUAL_COPIES = 2
 
 
 def init(store: PathLike, *, ark: str = "", copies: PathLike | Iterable[PathLike] = ()) -> None:
@@ -57,7 +56,7 @@ def init(store: PathLike, *, ark: str = "", copies: PathLike | Iterable[PathLike
         storage.require_unused(folder, "a store or a copy")
         if any(folder.is_relative_to(o) or o.is_relative_to(folder) for o in folders[:at]):
             raise NdnpvalError(f"Each copy needs a folder apart from the others, unlike {folder}.")
-    how_many = max(len(named), _USUAL_COPIES)
+    how_many = max(len(named), USUAL_COPIES)
     places = [folder.as_posix() for folder in named]
     places += [f"copies/{number}" for number in range(len(named) + 1, how_many + 1)]
     settings = _SETTINGS.format(

@@ -10,7 +10,7 @@ from ndnpval.batch import bags
 from ndnpval.batch.paths import BatchFolder, Located, is_litter
 from ndnpval.checking.runner import Runner
 from ndnpval.errors import NdnpvalError
-from ndnpval.findings import Grading, Severity
+from ndnpval.findings import Grading, Severity, passes
 from ndnpval.formats.faults import FILE_CHANGED
 from ndnpval.grading.faults import CHECKSUM_MISSING
 from ndnpval.grading.identification import get_ready
@@ -52,8 +52,7 @@ def take_in(
         findings.append(
             faults.PACKAGE_ID.broken(name, "its name is not valid text", mend="Rename it.")
         )
-    draft = _draft(grading, publication, files | tags, dock.change.time)
-    draft = replace(draft, made=_made(bag, files, lists))
+    draft = _draft(grading, publication, files | tags, dock.change.time, _made(bag, files, lists))
     parcel = Parcel(identifier, "publication", identifier, "", files | tags, draft)
     parcel.details["ingest level"] = str(grading.level)
     dock.load([parcel], {parcel}, Runner(runner.workers, runner.progress))
@@ -62,7 +61,7 @@ def take_in(
     findings += parcel.findings or [
         FILE_CHANGED.broken(name, "it changed after it was graded") for name in changed
     ]
-    is_good = not any(finding.severity == Severity.ERROR for finding in findings)
+    is_good = passes(findings)
     return replace(grading, ok=is_good, findings=tuple(findings)), [parcel] if is_good else []
 
 
@@ -87,7 +86,7 @@ def _made(bag: Path | None, files: dict[str, Located], lists: list[Path]) -> str
 
 
 def _draft(
-    grading: Grading, publication: Publication, files: dict[str, Located], time: str
+    grading: Grading, publication: Publication, files: dict[str, Located], time: str, made: str
 ) -> State:
     lowest: dict[tuple[str | None, str], int] = {}
     data = set()
@@ -105,7 +104,7 @@ def _draft(
         release=0,
         channel="",
         stored=time,
-        made="",
+        made=made,
         size=sum(file.size for file in files.values()),
         metadata=tuple(sorted(files.keys() - data)),
         depositor=grading.depositor,

@@ -15,7 +15,7 @@ from ndnpval.archive.results import concluded
 from ndnpval.batch.delivery import find_delivery
 from ndnpval.checking.runner import Runner
 from ndnpval.errors import NdnpvalError
-from ndnpval.findings import Handled, Progress, Result, Status, passes
+from ndnpval.findings import Handled, Progress, Result, Status, counted, passes
 from ndnpval.rules.exemptions import load_exemptions
 from ndnpval.storage import PathLike
 from ndnpval.store.change import changing
@@ -82,13 +82,13 @@ def ingest(
         if passes(findings) and not dry_run:
             findings += shelving.scan(changes, dock)
         if passes(findings) and changes and not dry_run:
+            delivery = Path(path).resolve().name
             for parcel, decision in changes.items():
-                findings += shelving.shelve(
-                    parcel, decision, dock, Path(path).resolve().name, request
-                )
+                findings += shelving.shelve(parcel, decision, dock, delivery, request)
             change.commit()
-    objects = [_outcome(opened, p, d, passes(findings)) for p, d in decisions.items()]
-    summary = _summary(decisions) if passes(findings) else "nothing was stored"
+    passed = passes(findings)
+    objects = [_outcome(opened, p, d, passed) for p, d in decisions.items()]
+    summary = _summary(decisions) if passed else "nothing was stored"
     result = concluded(_COMMAND, checked.root, summary, findings, objects)
     return replace(result, dry_run=dry_run, files_checked=checked.files_checked)
 
@@ -125,4 +125,4 @@ def _summary(decisions: dict[Parcel, Decision]) -> str:
     tally = ", ".join(
         f"{count:,} {_WORDS.get(verdict, verdict)}" for verdict, count in verdicts.items()
     )
-    return f"of {verdicts.total():,} package{'s' * (verdicts.total() != 1)}, {tally}"
+    return f"of {counted(verdicts.total(), 'package')}, {tally}"

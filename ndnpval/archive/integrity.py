@@ -1,6 +1,7 @@
 """Compare what each copy holds of a package, or of a day's pattern, with what it should."""
 
 import os
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -63,10 +64,7 @@ class Subject:
         self.files |= {f"{folder}/{name}": expected for name, expected in files.items()}
 
     def unrecoverable(self) -> list[str]:
-        bad: dict[str, int] = {}
-        for flaw in self.flaws:
-            if flaw.expected and flaw.expected.data is None:
-                bad[flaw.path] = bad.get(flaw.path, 0) + 1
+        bad = Counter(f.path for f in self.flaws if f.expected and f.expected.data is None)
         return [path for path, count in bad.items() if count == len(self.copies)]
 
     def findings(self) -> Iterator[Finding]:

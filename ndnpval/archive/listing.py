@@ -60,7 +60,7 @@ def holdings(
     rows = index.query(store, statement, store.ark, *terms.values())
     found = [_holding(list(row)) for row in rows]
     # Nothing is known of a package whose ledger is lost, so it may be one that was asked for.
-    for (name,) in index.query(store, "SELECT id FROM packages WHERE copies = 0"):
+    for name in index.damaged(store):
         if name.startswith(prefix):
             unknown = ("?", True, False, "?", "?", 0, None, None, None, False)
             found.append(Holding(store.ark + name, index.DAMAGED, *unknown))

@@ -12,7 +12,7 @@ from ndnpval.archive.listing import holdings, signers_in
 from ndnpval.archive.results import concluded, handled, named
 from ndnpval.batch.paths import BatchFolder
 from ndnpval.checking.inspection import Inspection
-from ndnpval.checking.runner import Runner
+from ndnpval.checking.runner import OnProgress, Runner
 from ndnpval.errors import NdnpvalError
 from ndnpval.findings import Finding, Progress, Result, Severity, Status, counted, passes
 from ndnpval.grading.climb import ClimbTask, climb
@@ -128,7 +128,7 @@ def _regrade(folder: BatchFolder, policy: Policy, state: State, runner: Runner) 
     return findings
 
 
-def _record(store: Store, events: list[tuple[str, Event]], progress: journal.OnProgress) -> None:
+def _record(store: Store, events: list[tuple[str, Event]], progress: OnProgress | None) -> None:
     with changing(store, progress) as change:
         packages: dict[str, Package] = {}
         for name, event in events:

@@ -155,8 +155,7 @@ def check_fixity(task: FixityTask) -> Hashed[Finding | None]:
 
 
 def mismatch(file: Located, actual: Fixity, wanted: Fixity) -> Finding:
-    label = wanted.algorithm.upper().replace("SHA", "SHA-")
-    found = f"its {label} is {actual.digest[:16]}..., and {wanted.digest[:16]}... was signed"
+    found = f"its {wanted.label} is {actual.digest[:16]}..., and {wanted.digest[:16]}... was signed"
     if wanted.size is not None and actual.size != wanted.size:
         found += f"; it has {actual.size:,} bytes, and had {wanted.size:,}"
     if actual.size != wanted.size and _differs_only_in_line_ends(file, wanted):

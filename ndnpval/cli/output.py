@@ -15,7 +15,7 @@ from ndnpval.errors import NdnpvalError
 from ndnpval.findings import Result
 from ndnpval.reports import FORMATS, report
 from ndnpval.reports.common import verdict
-from ndnpval.trust.private_key import holds_private_key
+from ndnpval.trust.keyring_file import holds_private_key
 
 _FORMAT_BY_SUFFIX = {
     ".json": "json",

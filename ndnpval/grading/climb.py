@@ -72,10 +72,9 @@ def climb(task: ClimbTask) -> Hashed[Climb]:
 
 
 def _mismatch(task: ClimbTask, stated: Stated, digest: str) -> Finding:
-    label = stated.fixity.algorithm.upper().replace("SHA", "SHA-")
     return FIXITY_MISMATCH.broken(
         task.file.name,
-        f"its {label} is {digest}, and {stated.origin} has {stated.fixity.digest}",
+        f"its {stated.fixity.label} is {digest}, and {stated.origin} has {stated.fixity.digest}",
         wanted="the file that the depositor's checksum was made of",
         mend="Send the file again. If it was changed on purpose, make its checksum again.",
     )

@@ -48,7 +48,7 @@ def verdict(result: Result) -> str:
     return f"{word}: {tally}. {errors} and {warnings} in {files}.{strict}"
 
 
-def has_failed(status: Status) -> bool:
+def has_failed(status: str) -> bool:
     return status in (Status.INVALID, Status.FAILED)
 
 

@@ -4,9 +4,8 @@ import posixpath
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from datetime import UTC, datetime
 
-from ndnpval import storage
+from ndnpval import clock, storage
 from ndnpval.batch.documents import parse_document, read_xml_bytes
 from ndnpval.batch.paths import DETACHED_SUFFIX, LOCK_FILE, STALE_SUFFIX, signed_name
 from ndnpval.checking.inspection import Inspection
@@ -143,7 +142,7 @@ class Notary:
         assert unit.fixity
         profile, folder = self._inspection.profile, posixpath.dirname(unit.name)
         return Attestation(
-            time=datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ"),
+            time=clock.now(),
             signer=self._credentials.key.entry.name,
             version=__version__,
             profile=profile.name,

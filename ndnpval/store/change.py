@@ -5,20 +5,22 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
+from ndnpval.checking.runner import OnProgress
+from ndnpval.clock import now
 from ndnpval.errors import NdnpvalError, cause
 from ndnpval.store import index, journal, ocfl, pattern
 from ndnpval.store.folders import Copy, Store, unreachable
 from ndnpval.store.history import as_premis
 from ndnpval.store.journal import CONTENT, LEDGERS
 from ndnpval.store.ocfl import Inventory
-from ndnpval.store.package import HISTORY, RECORD, Package, State, content_digest, now, object_id
+from ndnpval.store.package import HISTORY, RECORD, Package, State, content_digest, object_id
 
 # A file's bytes, or its name in the `incoming` folder of each copy.
 Body = bytes | str
 
 
 @contextmanager
-def changing(store: Store, progress: journal.OnProgress = None) -> Iterator["Change"]:
+def changing(store: Store, progress: OnProgress | None = None) -> Iterator["Change"]:
     """Nothing is changed unless `commit` is called."""
     with journal.exclusive(store, progress):
         change = Change(store)

@@ -118,10 +118,11 @@ class Store:
         folders = [folder for folder in self.folders_of(object_id(package)) if folder.exists()]
         if not folders:
             return None
-        places = [(folder, folder / f"v{_last_version(folder)}") for folder in folders]
+        last = {folder: _last_version(folder) for folder in folders}
+        places = [(folder, folder / f"v{last[folder]}") for folder in folders]
         found = [i for pair in places for i in map(Inventory.read, pair) if i]
-        head = max(_last_version(folder) for folder in folders)
-        return agreed((i for i in found if i.head >= max(head, *(f.head for f in found))), package)
+        head = max([*last.values(), *(i.head for i in found)])
+        return agreed((i for i in found if i.head == head), package)
 
     def earlier(self, ledger: Inventory, version: int) -> Inventory:
         """A ledger's inventory as it was at that version."""

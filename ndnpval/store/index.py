@@ -45,6 +45,11 @@ def query(store: Store, statement: str, *values: object) -> list[Any]:
         return index.execute(statement, values).fetchall()
 
 
+def damaged(store: Store) -> list[str]:
+    """The packages whose ledger could not be read."""
+    return [name for (name,) in query(store, "SELECT id FROM packages WHERE copies = 0")]
+
+
 def update(store: Store, packages: Iterable[Package], stamp_before: str) -> None:
     """A failure costs only a later rebuilding."""
     with suppress(sqlite3.Error), closing(_connect(store)) as index, index:

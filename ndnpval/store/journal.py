@@ -10,12 +10,13 @@ import secrets
 import shutil
 import stat
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from pathlib import Path
 
 from ndnpval import storage
+from ndnpval.checking.runner import OnProgress
 from ndnpval.errors import NdnpvalError
 from ndnpval.findings import Progress
 from ndnpval.store import ocfl
@@ -28,21 +29,15 @@ _JOURNAL = "journal.json"
 _FLUSHES_AT_ONCE = 16
 _TRIES_WHILE_IN_USE = 600 if os.name == "nt" else 0
 
-OnProgress = Callable[[Progress], None] | None
-
 
 @contextmanager
-def exclusive(store: Store, progress: OnProgress = None) -> Iterator[None]:
+def exclusive(store: Store, progress: OnProgress | None = None) -> Iterator[None]:
     """Wait for other writers, then finish or undo what a killed one left."""
-    lock, busy = store.path / ".lock", "busy"
     with ExitStack() as stack:
         while True:
-            try:
-                stack.enter_context(storage.locked(lock, wait=1, busy=busy))
+            with suppress(storage.BusyError):
+                stack.enter_context(storage.locked(store.path / ".lock", wait=1))
                 break
-            except NdnpvalError as error:
-                if str(error) != busy:
-                    raise
             if progress:
                 progress(Progress(step="Waiting for another run", done=0, total=1, unit="run"))
         finish(store)
@@ -157,7 +152,7 @@ def _flush(paths: list[Path]) -> None:
 def _flush_one(path: Path) -> None:
     is_folder = stat.S_ISDIR(path.stat().st_mode)
     # Windows and some network shares cannot flush a folder.
-    with suppress(*[OSError] * is_folder):
+    with suppress(OSError) if is_folder else nullcontext():
         descriptor = os.open(path, os.O_RDONLY if is_folder else os.O_RDWR)
         try:
             os.fsync(descriptor)

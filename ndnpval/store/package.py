@@ -5,9 +5,9 @@ import re
 import uuid
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
-from datetime import UTC, datetime
 from urllib.parse import quote, unquote
 
+from ndnpval.clock import now
 from ndnpval.errors import NdnpvalError
 from ndnpval.store import ocfl
 from ndnpval.version import __version__
@@ -19,10 +19,6 @@ BATCH = "batch"
 
 _PACKAGES, _PATTERNS = "urn:ndnpval:package:", "urn:ndnpval:pattern:"
 _STATE_NAME = re.compile(r"(?s)(.+?)\.version([0-9]{1,9})(?:\.release([0-9]{1,9}))?")
-
-
-def now() -> str:
-    return datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
 
 
 def split_name(name: str) -> tuple[str, int | None, int | None]:

@@ -96,8 +96,12 @@ def parse(text: str, path: Path | str) -> Keyring:
     return from_document(document, path)
 
 
+def holds_private_key(text: str) -> bool:
+    return "PRIVATE KEY-----" in text
+
+
 def parse_json(text: str, path: Path | str) -> dict[str, Any]:
-    if "PRIVATE KEY-----" in text:
+    if holds_private_key(text):
         raise NdnpvalError(
             f"{path} is a private key, not a keyring. Keep it secret. "
             "`ndnpval keys export --key FILE` gives its public half."

@@ -19,6 +19,11 @@ class Fixity:
     digest: str
     size: int | None = None
 
+    @property
+    def label(self) -> str:
+        """The algorithm as people write it, such as SHA-256."""
+        return self.algorithm.upper().replace("SHA", "SHA-")
+
 
 def add_object(
     parent: etree._Element,

@@ -98,9 +98,13 @@ def load_pem(path: Path, passphrase: Passphrase) -> ec.EllipticCurvePrivateKey:
     return _decode(_split(path)[0], path, passphrase)
 
 
+def is_encrypted(pem: bytes) -> bool:
+    return b"ENCRYPTED" in pem
+
+
 def _decode(pem: bytes, path: Path, passphrase: Passphrase) -> ec.EllipticCurvePrivateKey:
     secret = None
-    if b"ENCRYPTED" in pem:
+    if is_encrypted(pem):
         secret = passphrase() if callable(passphrase) else passphrase
         secret = secret or os.environ.get("NDNPVAL_PASSPHRASE")
         if not secret:
@@ -127,7 +131,3 @@ def load(path: Path, keyring: Keyring, passphrase: Passphrase) -> SigningKey:
         f"{path} lacks the name and version that `ndnpval keys issue` writes after the key. "
         "Use the file as it was issued, or name its keyring with --keyring."
     )
-
-
-def holds_private_key(text: str) -> bool:
-    return "PRIVATE KEY-----" in text

@@ -12,12 +12,13 @@ from ndnpval.errors import NdnpvalError, cause
 from ndnpval.findings import Progress, Result
 from ndnpval.rules.exemptions import load_exemptions
 from ndnpval.rules.loading import DEFAULT_PROFILE, load_profile
-from ndnpval.trust import issued_key
+from ndnpval.trust import issued_key, private_key
 from ndnpval.trust.trusted import trusted
 from ndnpval.validate import validate
 from ndnpval.verify import verify
 from ndnpval.viewer.ledger import Ledger, Run
 from ndnpval.viewer.shelf import Shelf
+from ndnpval.workers import check_jobs
 
 _SECONDS_TO_STOP = 10
 
@@ -34,8 +35,7 @@ class Terms:
 
     def check(self) -> None:
         """At the start, where a mistyped option can still be mended."""
-        if self.jobs is not None and self.jobs < 0:
-            raise NdnpvalError(f"The number of jobs is {self.jobs}. Give 1 or more.")
+        check_jobs(self.jobs)
         if self.profile != DEFAULT_PROFILE:
             load_profile(self.profile)
         load_exemptions(self.exemptions)
@@ -44,7 +44,7 @@ class Terms:
 
     def needs_passphrase(self) -> bool:
         key = self.key or issued_key.in_use()
-        return key is not None and b"ENCRYPTED" in storage.read_bytes(key, "key")
+        return key is not None and private_key.is_encrypted(storage.read_bytes(key, "key"))
 
 
 class _Cancelled(Exception):

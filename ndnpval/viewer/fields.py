@@ -29,7 +29,6 @@ _SKIPPED_TYPES = {"NISOIMG", "PREMIS"}
 class Field(NamedTuple):
     label: str
     value: str
-    line: int | None = None
 
 
 class Section(NamedTuple):
@@ -54,7 +53,7 @@ def sections_of(root: etree._Element, wanted: Callable[[str], bool]) -> list[Sec
     if wanted(""):
         header = root.findall("{*}metsHdr")
         fields = [
-            Field(readable(name), value, element.sourceline)
+            Field(readable(name), value)
             for element in (root, *header)
             for name, value in element.items()
             if name.isupper() and name != "ADMID"
@@ -85,4 +84,4 @@ def _fields(element: etree._Element) -> Iterator[Field]:
         value = f"{shown} ({value})" if value else shown
     if value:
         qualifier = f" ({element.get('qualifier')})" if element.get("qualifier") else ""
-        yield Field(readable(label) + qualifier, value, element.sourceline)
+        yield Field(readable(label) + qualifier, value)

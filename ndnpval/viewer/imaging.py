@@ -52,7 +52,7 @@ def measure(task: Task) -> Size | Crash:
 def draw(task: DrawTask) -> bytes | Crash:
     cut = task.cut
     left, top, right, bottom = cut.box
-    # The half pixel lets a tile at the edge, whose size is rounded up, use its own level.
+    # The 0.99 lets a tile at the edge, whose size is rounded up, use its own level.
     shrink = min((right - left) / (cut.size[0] - 0.99), (bottom - top) / (cut.size[1] - 0.99))
     halvings = max(0, int(min(shrink, right - left, bottom - top)).bit_length() - 1)
     try:

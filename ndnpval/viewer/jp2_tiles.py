@@ -21,7 +21,7 @@ class Codestream:
         self._head = b""
         self._tile = self._grid = (1, 1)
         self._parts: list[tuple[int, slice]] = []
-        with suppress(struct.error, StopIteration, IndexError, ZeroDivisionError):
+        with suppress(struct.error, IndexError, ZeroDivisionError):
             self._follow()
 
     def only(self, box: Box) -> bytes | None:

@@ -61,7 +61,7 @@ class Standing:
 
     @property
     def failed(self) -> bool:
-        return self.status in (Status.INVALID, Status.FAILED)
+        return has_failed(self.status)
 
 
 class Ledger:

@@ -7,7 +7,12 @@ from ndnpval.errors import NdnpvalError
 from ndnpval.workers.interface import Crash, R, T, Workers, attempt
 from ndnpval.workers.local import LocalPool, all_cores
 
-__all__ = ["Crash", "Workers", "start_workers"]
+__all__ = ["Crash", "Workers", "check_jobs", "start_workers"]
+
+
+def check_jobs(jobs: int | None) -> None:
+    if jobs is not None and jobs < 0:
+        raise NdnpvalError(f"The number of jobs is {jobs}. Give 1 or more.")
 
 
 def start_workers(
@@ -18,8 +23,7 @@ def start_workers(
     With `scheduler`, the workers are that cluster's. Each worker first runs `prepare`, and a
     cluster's worker is refused if that fails.
     """
-    if jobs is not None and jobs < 0:
-        raise NdnpvalError(f"The number of jobs is {jobs}. Give 1 or more.")
+    check_jobs(jobs)
     if scheduler is not None:
         if jobs is not None:
             raise NdnpvalError("A cluster decides how many tasks run at once. Leave out --jobs.")
