@@ -76,6 +76,8 @@ class Result:
     objects: tuple[Outcome, ...]
     findings: tuple[Finding, ...]
     files_checked: int = 0
+    # Of a quick run: for how many of those files it relied on the memory.
+    files_not_read: int | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

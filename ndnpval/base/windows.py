@@ -2,7 +2,8 @@
 
 import os
 import sys
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TextIO
 
@@ -11,7 +12,8 @@ LONGEST_PATH, LONGEST_FOLDER = 259, 247
 ACCESS_DENIED = 5
 # The tag of a folder that leads elsewhere, though it is no symbolic link.
 JUNCTION = 0xA0000003
-DELETE, ADD_FOLDER = 0x10000, 0x4
+DELETE, ADD_FOLDER, _READ_ATTRIBUTES = 0x10000, 0x4, 0x80
+_FOLDERS_TOO, _LINKS_THEMSELVES = 0x02000000, 0x00200000
 
 
 def error_code(error: OSError) -> int | None:
@@ -48,21 +50,45 @@ def device_in(path: Path) -> str | None:
     return next((p for p in parts if os.path.abspath(f"C:\\{p}").startswith("\\\\.\\")), None)  # noqa: PTH100
 
 
+if sys.platform == "win32":
+    import ctypes
+
+    _kernel = ctypes.WinDLL("kernel32", use_last_error=True)
+    _kernel.CreateFileW.restype = ctypes.c_ssize_t
+
+    @contextmanager
+    def _opened(path: Path, access: int, flags: int) -> Iterator[ctypes.c_void_p]:
+        share_all, open_existing = 7, 3
+        handle = _kernel.CreateFileW(str(path), access, share_all, None, open_existing, flags, None)
+        if handle == -1:
+            raise ctypes.WinError(ctypes.get_last_error())
+        try:
+            yield ctypes.c_void_p(handle)
+        finally:
+            _kernel.CloseHandle(ctypes.c_void_p(handle))
+
+
 def denies(path: Path, access: int) -> bool:
     """Whether the user lacks this right. A file that is only in use is not denied."""
     if sys.platform == "win32":
-        import ctypes
-
-        kernel = ctypes.WinDLL("kernel32", use_last_error=True)
-        kernel.CreateFileW.restype = ctypes.c_ssize_t
-        share_all, open_existing, folders_and_links_too = 7, 3, 0x02200000
-        handle = kernel.CreateFileW(
-            str(path), access, share_all, None, open_existing, folders_and_links_too, None
-        )
-        if handle == -1:
-            return ctypes.get_last_error() == ACCESS_DENIED
-        kernel.CloseHandle(ctypes.c_void_p(handle))
+        try:
+            with _opened(path, access, _FOLDERS_TOO | _LINKS_THEMSELVES):
+                pass
+        except OSError as error:
+            return error_code(error) == ACCESS_DENIED
     return False
+
+
+def changed_ns(path: Path) -> int:
+    """When a file last changed in any way, or 0 if its disk does not say. `stat` leaves it out."""
+    if sys.platform == "win32":
+        # FILE_BASIC_INFO: four times, in units of 100 ns since 1601, and then the attributes.
+        basic = (ctypes.c_int64 * 5)()
+        with _opened(path, _READ_ATTRIBUTES, _FOLDERS_TOO) as handle:
+            known = _kernel.GetFileInformationByHandleEx(handle, 0, basic, ctypes.sizeof(basic))
+        if known and basic[3]:
+            return int(basic[3] - 116_444_736_000_000_000) * 100
+    return 0
 
 
 def is_terminal(stream: TextIO | None) -> bool:
@@ -70,7 +96,6 @@ def is_terminal(stream: TextIO | None) -> bool:
     if stream is None or not stream.isatty():
         return False
     if sys.platform == "win32":
-        import ctypes
         import msvcrt
 
         handle, mode = ctypes.c_void_p(msvcrt.get_osfhandle(stream.fileno())), ctypes.c_ulong()

@@ -1,6 +1,7 @@
 """Step 3: check each file that a record lists, and compare the files of each page."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from itertools import islice
 
 from ndnpval.base.findings import Finding
@@ -11,7 +12,7 @@ from ndnpval.checking.tasks import FileTask, check_file
 from ndnpval.formats import FORMATS
 from ndnpval.formats.faults import WRONG_FORMAT
 from ndnpval.formats.reading import Fact, Facts, Reading
-from ndnpval.rules import faults
+from ndnpval.rules import faults, stated_fixity
 from ndnpval.rules.cross_checks import page as page_checks
 from ndnpval.rules.cross_checks.masters import Master
 from ndnpval.rules.profile import Profile
@@ -21,6 +22,16 @@ from ndnpval.trust.signed_copy import Described
 
 def check_files(context: Context, records: list[Read]) -> Iterator[Checked]:
     """Yield each record, in order, as soon as its files are done."""
+    return (judged(context, checked) for checked in find_faults(context, records))
+
+
+def judged(context: Context, checked: Checked) -> Checked:
+    signed_copy = checked.read.name if checked.read.is_signed_copy else None
+    return replace(checked, findings=context.judge(checked.findings, signed_copy))
+
+
+def find_faults(context: Context, records: list[Read]) -> Iterator[Checked]:
+    """The findings do not yet have the profile's severities, or any exemption."""
     planned = {read: _tasks(context, read) for read in records if read.signed_masters is None}
     tasks = [task for by_reference in planned.values() for task in by_reference.values()]
     results = context.runner.run("Checking files", check_file, tasks)
@@ -32,8 +43,7 @@ def check_files(context: Context, records: list[Read]) -> Iterator[Checked]:
         described = {href: got for href, got in own.items() if isinstance(got, Described)}
         findings = [got for got in own.values() if isinstance(got, Finding)]
         findings += _faults_of_files(context.profile, read, described)
-        judged = context.judge(findings, read.name if read.is_signed_copy else None)
-        yield Checked(read, judged, described, masters_of(read, described))
+        yield Checked(read, findings, described, masters_of(read, described))
 
 
 def master_tasks(context: Context, read: Read) -> dict[str, FileTask]:
@@ -64,7 +74,8 @@ def _tasks(context: Context, read: Read) -> dict[str, FileTask]:
         stated = tuple(references.get(href, ()))
         formats = (profile.format_of(reference.use, file.name) for reference in stated)
         format_name = read.found.format or next(filter(None, formats), None)
-        tasks[href] = FileTask(file, profile.reference, format_name, context.options.deep, stated)
+        sums = tuple(sorted(set(filter(None, map(stated_fixity.algorithm_of, stated)))))
+        tasks[href] = FileTask(file, profile.reference, format_name, context.options.deep, sums)
     return tasks
 
 
@@ -78,6 +89,10 @@ def _faults_of_files(profile: Profile, read: Read, files: Mapping[str, Described
             findings.append(faults.FORMAT_NOT_CHECKED.broken(reading.name, found))
         if read.found.format:
             findings += profile.check_properties(reading, _facts_without_record(reading))
+    for reference in read.record.files if read.record else ():
+        if file := files.get(reference.href):
+            name, size = file.reading.name, file.fixity.size or 0
+            findings += stated_fixity.compare(reference, name, size, file.other_digests)
     for page in read.record.pages if read.record else ():
         findings += _faults_of_page(profile, read, page, files)
     return findings

@@ -86,15 +86,15 @@ class Runner:
         isolate: bool = True,
     ) -> Iterator[_Result | Finding]:
         """A result for each task, in order, or the finding that prevented it."""
-        done, total = 0, sum(task.size for task in tasks)
+        sizes, results = self._start(function, tasks, isolate)
+        sizes, unit = (sizes, "byte") if any(sizes) else ([1] * len(sizes), "file")
+        done, total = 0, sum(sizes)
         if self.progress and tasks:
-            self.progress(Progress(step=step, done=0, total=total))
-        sent = (replace(task, algorithms=self.algorithms) for task in tasks)
-        results = self.workers.map(_Guarded(function), sent, isolate=isolate)
-        for task, result in zip(tasks, results, strict=True):
-            done += task.size
+            self.progress(Progress(step=step, done=0, total=total, unit=unit))
+        for task, size, result in zip(tasks, sizes, results, strict=True):
+            done += size
             if self.progress:
-                self.progress(Progress(step=step, done=done, total=total))
+                self.progress(Progress(step=step, done=done, total=total, unit=unit))
             if isinstance(result, Crash):
                 yield faults.CHECK_CRASHED.broken(task.file.name, result.cause)
             elif isinstance(result, Finding):
@@ -103,3 +103,19 @@ class Runner:
                 if self.algorithms:
                     self.digests[task.file.name] = result.digests
                 yield result.result
+
+    def _start(
+        self, function: Callable[[_Task], Hashed[_Result]], tasks: Sequence[_Task], isolate: bool
+    ) -> tuple[list[int], Iterator[Hashed[_Result] | Finding | Crash]]:
+        """The bytes that each task is going to read, and the results as they come."""
+        return [task.size for task in tasks], self._send(function, tasks, self.algorithms, isolate)
+
+    def _send(
+        self,
+        function: Callable[[_Task], Hashed[_Result]],
+        tasks: Sequence[_Task],
+        algorithms: tuple[str, ...],
+        isolate: bool,
+    ) -> Iterator[Hashed[_Result] | Finding | Crash]:
+        sent = (replace(task, algorithms=algorithms) for task in tasks)
+        return self.workers.map(_Guarded(function), sent, isolate=isolate)

@@ -12,13 +12,12 @@ from ndnpval.batch import batch_file, record
 from ndnpval.batch.batch_file import Batch
 from ndnpval.batch.documents import has_signature, parse_document, read_xml_bytes
 from ndnpval.batch.paths import Located
-from ndnpval.batch.record import FileReference, Record
+from ndnpval.batch.record import Record
 from ndnpval.checking.runner import Hashed, Task
 from ndnpval.formats import xml
 from ndnpval.formats.reading import Reading
 from ndnpval.formats.source import Source, TooLargeError, open_source
 from ndnpval.rules import faults as rule_faults
-from ndnpval.rules import stated_fixity
 from ndnpval.rules.loading import open_profile
 from ndnpval.rules.profile import ProfileReference
 from ndnpval.trust.evidence import Evidence, fixity_of, read_evidence
@@ -41,7 +40,8 @@ class FileTask(Task):
     profile: ProfileReference
     format: str | None
     deep: bool
-    references: tuple[FileReference, ...] = ()
+    # Of the checksums that its record states.
+    stated_algorithms: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -126,17 +126,15 @@ def check_source(task: FileTask, source: Source) -> Hashed[Described]:
     reading = Reading(name, "")
     if task.format:
         reading = formats.read(task.format, source, name, deep=task.deep)
-    stated = list(filter(None, map(stated_fixity.algorithm_of, task.references)))
+    stated = task.stated_algorithms
     digests, [digest, *others] = hash_blocks(source.blocks(), task, "sha256", *stated)
-    actual = dict(zip(stated, others, strict=True))
-    for reference in task.references:
-        reading.findings += stated_fixity.compare(reference, name, source.size, actual)
     if reading.tree is not None:
         profile = open_profile(task.profile)
         reading.findings += profile.check_document(reading.format, reading.tree, name)
         reading.tree = None
     reading.findings = merge_repeats(reading.findings)
-    return Hashed(Described(Fixity("sha256", digest, source.size), reading), digests)
+    fixity = Fixity("sha256", digest, source.size)
+    return Hashed(Described(fixity, reading, dict(zip(stated, others, strict=True))), digests)
 
 
 def read_signed(task: Task) -> Hashed[Evidence]:
@@ -154,8 +152,13 @@ def check_fixity(task: FixityTask) -> Hashed[Finding | None]:
     wanted = task.fixity
     with open_source(task.file.path) as source:
         digests, [digest] = hash_blocks(source.blocks(), task, wanted.algorithm)
-    actual = Fixity(wanted.algorithm, digest, source.size)
-    return Hashed(None if digest == wanted.digest else mismatch(task.file, actual, wanted), digests)
+    return Hashed(compare_digest(task, digest, source.size), digests)
+
+
+def compare_digest(task: FixityTask, digest: str, size: int) -> Finding | None:
+    wanted = task.fixity
+    actual = Fixity(wanted.algorithm, digest, size)
+    return None if digest == wanted.digest else mismatch(task.file, actual, wanted)
 
 
 def mismatch(file: Located, actual: Fixity, wanted: Fixity) -> Finding:

@@ -2,6 +2,8 @@
 
 import argparse
 import sys
+import time
+from contextlib import suppress
 
 from ndnpval.base.errors import NdnpvalError
 from ndnpval.base.file_io import paths
@@ -19,7 +21,9 @@ Check a batch against a profile's rules, and report every fault with its mend.
 
 With --sign, each record X.xml that passes gets a signed copy, X_1.xml, which holds
 the digests of its files. The batch file gets one once all records pass. Your own
-files are never written. Run it again after mending: only what changed is redone.
+files are never written.
+
+After mending, run it again with --quick: only the files that changed are read.
 """
 _VERIFY = """\
 Check that a batch is what a trusted key signed: each signature against the keyring,
@@ -31,6 +35,8 @@ Turn a signed batch's folder into a BagIt bag, in place: the batch moves into da
 Each file is compared with its signed digest first, and if one fails, nothing is changed.
 On a bag, this renews the manifests.
 """
+_QUICK = "Next time, add --quick: it reads only the files that are new to it, or have changed."
+_SECONDS_OF_A_LONG_RUN = 5
 
 
 def add_commands(commands: Commands) -> None:
@@ -46,6 +52,7 @@ def _add_validate(commands: Commands) -> None:
         "check a batch against the rules, and sign what passes",
         _VALIDATE,
         "validate batch_mnhi_uhaul",
+        "validate batch_mnhi_uhaul --quick",
         "validate batch_mnhi_uhaul --sign",
         "validate batch_mnhi_uhaul --format json --output report.json",
         "validate 0001.tif",
@@ -71,6 +78,11 @@ def _add_validate(commands: Commands) -> None:
         "blank or used twice",
     )
     add("--strict", action="store_true", help="fail on warnings too")
+    add(
+        "--quick",
+        action="store_true",
+        help="read only the files that have changed since an earlier run, even a stopped one",
+    )
     add = parser.add_argument_group("signing").add_argument
     add("--sign", action="store_true", help="sign each record that passes, and then the batch")
     add(
@@ -100,6 +112,18 @@ def _validate(arguments: argparse.Namespace) -> int:
             refuse_revoked_version(trusted(paths(arguments.keyring)))
         except NdnpvalError as error:
             print(f"ndnpval: Warning: {error}", file=sys.stderr)
+    started, code = time.monotonic(), 2
+    try:
+        code = _run_validate(arguments)
+    finally:
+        if code and not arguments.quick and time.monotonic() - started > _SECONDS_OF_A_LONG_RUN:
+            with suppress(OSError):
+                sys.stdout.flush()
+            print(f"ndnpval: {_QUICK}", file=sys.stderr)
+    return code
+
+
+def _run_validate(arguments: argparse.Namespace) -> int:
     return run_and_report(
         arguments,
         lambda progress: validate(
@@ -113,6 +137,7 @@ def _validate(arguments: argparse.Namespace) -> int:
             exemptions=arguments.exemptions,
             strict=arguments.strict,
             deep=arguments.deep,
+            quick=arguments.quick,
             jobs=arguments.jobs,
             scheduler=arguments.scheduler,
             progress=progress,

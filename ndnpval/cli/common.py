@@ -58,3 +58,12 @@ def percent(text: str) -> float:
         return float(text.removesuffix("%"))
     except ValueError:
         raise argparse.ArgumentTypeError(f"{text} is no percentage, such as 2 or 0.5") from None
+
+
+def add_quick_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--quick",
+        action=argparse.BooleanOptionalAction,
+        default=True,
+        help="rely on what earlier runs learnt of unchanged files; --no-quick reads them all",
+    )

@@ -3,7 +3,7 @@
 import argparse
 
 from ndnpval.base.errors import NdnpvalError
-from ndnpval.cli.common import Commands, add_command, add_date_order
+from ndnpval.cli.common import Commands, add_command, add_date_order, add_quick_option
 from ndnpval.cli.output import add_output_options, run_and_report
 from ndnpval.jobs.correct import correct
 from ndnpval.jobs.fix import fix
@@ -32,6 +32,7 @@ def add_commands(commands: Commands) -> None:
 
 def _add_shared_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--apply", action="store_true", help="make the changes")
+    add_quick_option(parser)
     add = parser.add_argument_group("rules").add_argument
     add("--profile", default=DEFAULT_PROFILE, help="as for validate (default: %(default)s)")
     add("--exemptions", metavar="FILE", help="rules that the archive has agreed to waive")
@@ -89,6 +90,7 @@ def _fix(arguments: argparse.Namespace) -> int:
             undo=arguments.undo,
             profile=arguments.profile,
             exemptions=arguments.exemptions,
+            quick=arguments.quick,
             jobs=arguments.jobs,
             progress=progress,
         ),
@@ -153,6 +155,7 @@ def _correct(arguments: argparse.Namespace) -> int:
             apply=arguments.apply,
             profile=arguments.profile,
             exemptions=arguments.exemptions,
+            quick=arguments.quick,
             jobs=arguments.jobs,
             progress=progress,
         ),

@@ -18,9 +18,12 @@ class ProgressLine:
         self._stream, self._clock = stream, clock
         self._started = self._drawn = 0.0
         self._width = 0
+        self._last: Progress | None = None
 
     def __call__(self, progress: Progress) -> None:
-        now = self._clock()
+        if progress == self._last:
+            return
+        now, self._last = self._clock(), progress
         if progress.done == 0:
             self._started = now
         elif now - self._drawn < _SECONDS_BETWEEN_DRAWS:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ndnpval.base.errors import NdnpvalError
 from ndnpval.base.findings import counted
-from ndnpval.cli.common import Commands, add_command, add_date_order
+from ndnpval.cli.common import Commands, add_command, add_date_order, add_quick_option
 from ndnpval.cli.output import add_jobs_option, add_output_options, check_output, run_and_report
 from ndnpval.cli.progress import ProgressLine
 from ndnpval.jobs.inventory import inventory
@@ -49,6 +49,7 @@ def add_commands(commands: Commands) -> None:
         help="also look at the images: word boxes, skew, focus and exposure",
     )
     parser.add_argument("--strict", action="store_true", help="exit with 1 if there is a doubt")
+    add_quick_option(parser)
     add_output_options(parser, cluster=False)
     parser.set_defaults(run=_review)
 
@@ -82,6 +83,7 @@ def _review(arguments: argparse.Namespace) -> int:
             date_order=arguments.date_order,
             deep=arguments.deep,
             strict=arguments.strict,
+            quick=arguments.quick,
             jobs=arguments.jobs,
             progress=progress,
         ),

@@ -12,8 +12,9 @@ from ndnpval.base.findings import Change, Finding, Mending, counted, passes
 from ndnpval.batch.delivery import Delivery, find_delivery
 from ndnpval.batch.paths import BatchFolder
 from ndnpval.checking.context import Options
-from ndnpval.checking.runner import OnProgress, Runner
-from ndnpval.checking.tasks import get_ready
+from ndnpval.checking.remembering_runner import RememberingRunner
+from ndnpval.checking.runner import OnProgress, Runner, Task
+from ndnpval.checking.tasks import get_ready, take_digests
 from ndnpval.fixing import faults
 from ndnpval.fixing.bag_edits import BagEdits
 from ndnpval.fixing.draft import Draft, PackedValues
@@ -24,18 +25,26 @@ from ndnpval.fixing.place import Place, find_place
 from ndnpval.fixing.protection import Protection
 from ndnpval.fixing.validation import DraftValidator, Validation
 from ndnpval.fixing.writing import transaction
+from ndnpval.memory.memory import open_memory
 from ndnpval.rules.profile import Profile
 from ndnpval.workers import start_workers
 
 
 class Run:
     def __init__(
-        self, place: Place, delivery: Delivery, options: Options, runner: Runner, stack: ExitStack
+        self,
+        place: Place,
+        delivery: Delivery,
+        options: Options,
+        checks: RememberingRunner,
+        stack: ExitStack,
     ) -> None:
+        # Only validating uses the memory. What works out a change reads the files themselves.
+        self._checks, runner = checks, Runner(checks.workers, checks.progress)
         self.place, self.runner, self.profile = place, runner, options.profile
         patches, results = (stack.enter_context(closing(PackedValues())) for _ in range(2))
         self.draft = Draft(delivery.folder.root, patches)
-        self._validator = DraftValidator(delivery, options, runner, results)
+        self._validator = DraftValidator(delivery, options, checks, results)
         self.bag = BagEdits(place.bag, self.draft) if place.bag else None
         self.protection = Protection(place, self.draft, runner, self.bag)
         self.took_back = ""
@@ -84,6 +93,7 @@ class Run:
         if self.bag and draft.changes:
             self.bag.renew(self.runner)
         if apply and draft.changes:
+            self._confirm_remembered_digests()
             self._write(command)
             self._validator.after_writing(draft)
             validation = self._validate_what_is_written(only)
@@ -96,10 +106,25 @@ class Run:
             objects=tuple(validation.objects),
             findings=tuple(findings),
             files_checked=validation.files_checked,
+            files_not_read=self._checks.count_not_read(),
             summary=self.took_back + summary,
             dry_run=not apply,
             changes=tuple[Change, ...](draft.changes),
         )
+
+    def _confirm_remembered_digests(self) -> None:
+        """The undo record, and the refusal to mend a damaged file, both rest on them."""
+        draft, unread = self.draft, self._checks.remembered - self._checks.read
+        folder = BatchFolder(draft.root)
+        files = [file for n in draft.revisions if n in unread and (file := folder.open(n, []))]
+        reader = replace(self._checks, algorithms=("sha256",), digests={}, quick=False)
+        list(reader.run("Comparing digests", take_digests, list(map(Task, files)), isolate=False))
+        for name in (file.name for file in files):
+            if reader.digests.get(name) != {"sha256": draft.originals[name].digest}:
+                raise NdnpvalError(
+                    f"{draft.root / name} is not as it was when it was last checked, and may be "
+                    "damaged. Nothing was changed. Run `ndnpval validate` without --quick."
+                )
 
     def _write(self, command: str) -> None:
         draft, place = self.draft, self.place
@@ -127,6 +152,7 @@ def start_run(
     *,
     apply: bool,
     whole_batch: bool = False,
+    quick: bool,
     jobs: int | None,
     progress: OnProgress | None,
 ) -> Iterator[Run]:
@@ -148,8 +174,10 @@ def start_run(
             path = place.folder
         delivery = _find_sources(path, options.profile)
         prepare = partial(get_ready, options.profile.reference, options.profile.formats)
-        runner = Runner(stack.enter_context(start_workers(jobs, prepare=prepare)), progress)
-        run = Run(place, delivery, options, runner, stack)
+        workers = stack.enter_context(start_workers(jobs, prepare=prepare))
+        memory = stack.enter_context(open_memory(place.folder))
+        checks = RememberingRunner(workers, progress, memory=memory, quick=quick)
+        run = Run(place, delivery, options, checks, stack)
         run.took_back = took_back
         yield run
 

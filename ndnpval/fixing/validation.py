@@ -76,6 +76,7 @@ class DraftValidator:
         runner = _DraftRunner(
             self._runner.workers,
             self._runner.progress,
+            on_disk=self._runner,
             draft=draft,
             results=self._results,
             short_digests=self._written | draft.short_digests(),
@@ -142,8 +143,7 @@ def _check(drafted: _DraftTask) -> Hashed[Any]:
     with drafted.content.open() as source:
         if isinstance(task, DocumentTask):
             return Hashed(check_document_bytes(task, source.read_all(xml.MAX_BYTES)), {})
-        has_checksum = any(reference.checksum or reference.size for reference in task.references)
-        if not (digest := drafted.short_digest) or has_checksum:
+        if not (digest := drafted.short_digest) or task.stated_algorithms:
             return check_source(task, source)
         # Its pixels are not written, so only its tags are read again.
         reading = formats.read("tiff", source, name, deep=task.deep)
@@ -155,6 +155,8 @@ def _check(drafted: _DraftTask) -> Hashed[Any]:
 class _DraftRunner(Runner):
     """Runs the checks of documents and page files on the draft's content, and keeps the results."""
 
+    # For the files that the draft leaves as they are.
+    on_disk: Runner
     draft: Draft
     results: PackedValues
     short_digests: dict[str, str]
@@ -164,8 +166,14 @@ class _DraftRunner(Runner):
     ) -> Iterator[Any]:
         keys = list(map(self._key, tasks))
         needed = {k: t for k, t in zip(keys, tasks, strict=True) if k not in self.results.places}
-        drafted = LazyTasks(list(needed.values()), self._on_draft)
-        results = super().run(step, _check, drafted, isolate=isolate)
+        edited = {key: task for key, task in needed.items() if self._is_edited(task.file.name)}
+        drafted = LazyTasks(list(edited.values()), self._on_draft)
+        for key, result in zip(
+            edited, super().run(step, _check, drafted, isolate=isolate), strict=True
+        ):
+            self.results.put(key, result)
+        others = [task for key, task in needed.items() if key not in edited]
+        results = self.on_disk.run(step, function, others, isolate=isolate)
         for key, task in zip(keys, tasks, strict=True):
             result = next(results) if key not in self.results.places else self.results.get(key)
             if key not in self.results.places:
@@ -176,6 +184,9 @@ class _DraftRunner(Runner):
                 self.draft.originals.setdefault(origin, original)
             yield result
 
+    def _is_edited(self, name: str) -> bool:
+        return self.draft.is_touched(name) or name in self.short_digests
+
     def _on_draft(self, task: DocumentTask | FileTask) -> _DraftTask:
         name = task.file.name
         return _DraftTask(task.file, task, self.draft.content(name), self.short_digests.get(name))
@@ -184,7 +195,7 @@ class _DraftRunner(Runner):
         file, origin = task.file, self.draft.moves.before(task.file.name)
         asked: Hashable = task.is_batch_file if isinstance(task, DocumentTask) else None
         if isinstance(task, FileTask):
-            asked = task.format, *((r.checksum_type, r.checksum, r.size) for r in task.references)
+            asked = task.format, task.stated_algorithms
         return (
             file.name,
             origin,

@@ -27,6 +27,7 @@ def correct(
     apply: bool = False,
     profile: PathLike = DEFAULT_PROFILE,
     exemptions: PathLike | None = None,
+    quick: bool = True,
     jobs: int | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Mending:
@@ -67,7 +68,13 @@ def correct(
     loaded = load_profile(profile)
     options = Options(loaded, load_exemptions(optional_path(exemptions), loaded.rules))
     with start_run(
-        Path(path), options, apply=apply, whole_batch=True, jobs=jobs, progress=progress
+        Path(path),
+        options,
+        apply=apply,
+        whole_batch=True,
+        quick=quick,
+        jobs=jobs,
+        progress=progress,
     ) as run:
         issues = find_issues(run.validate(only=()), run.draft, corrections, Path(path))
         names = {issue.read.name for issue in issues}

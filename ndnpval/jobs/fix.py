@@ -25,6 +25,7 @@ def fix(
     undo: bool = False,
     profile: PathLike = DEFAULT_PROFILE,
     exemptions: PathLike | None = None,
+    quick: bool = True,
     jobs: int | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Mending:
@@ -33,6 +34,7 @@ def fix(
     With `rules`, only those are mended, and they may be ones that make a JP2 again. `values` are
     for tags that are lacking, as in `{"Artist": "Sample Library"}`. The result is `ok` if no error
     is left, or would be. With `undo`, the last `fix` or `correct` is taken back instead.
+    `quick` is as for `validate`. A file is always read again before it is changed.
 
     Raises NdnpvalError if the job cannot run. Then no file is changed, unless it says so.
     """
@@ -54,7 +56,9 @@ def fix(
     request = make_request(named, values or {}, loaded)
     waivers = load_exemptions(optional_path(exemptions), loaded.rules)
     options = Options(loaded, waivers, deep=not request.rules.isdisjoint(DEEP))
-    with start_run(Path(path), options, apply=apply, jobs=jobs, progress=progress) as run:
+    with start_run(
+        Path(path), options, apply=apply, quick=quick, jobs=jobs, progress=progress
+    ) as run:
         of_documents = (
             make_batch_file,
             mend_references,

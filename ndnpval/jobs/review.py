@@ -8,7 +8,8 @@ from ndnpval.base.errors import NdnpvalError
 from ndnpval.base.file_io import PathLike
 from ndnpval.base.findings import Outcome, Progress, Review, Status, counted, passes
 from ndnpval.batch.delivery import find_delivery
-from ndnpval.checking.runner import Runner
+from ndnpval.checking.remembering_runner import RememberingRunner
+from ndnpval.memory.memory import open_memory
 from ndnpval.review.faults import DOUBTS_DISMISSED
 from ndnpval.review.flags import REVIEW_NOTES_UNREADABLE, Flags
 from ndnpval.workers import start_workers
@@ -21,6 +22,7 @@ def review(
     date_order: str | None = None,
     deep: bool = False,
     strict: bool = False,
+    quick: bool = True,
     jobs: int | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Review:
@@ -28,8 +30,9 @@ def review(
 
     `collation` is the table that staff made from the film, and `date_order` is "dmy" or "mdy" for
     its dates. `deep` looks at the images too. The result is `ok` unless `strict` and in doubt.
+    `quick` is as for `validate`.
 
-    Raises NdnpvalError if the job cannot run. Nothing is written.
+    Raises NdnpvalError if the job cannot run. Nothing is written in the batch.
     """
     from ndnpval.review import collation as sheets  # `--help` must not wait for these.
     from ndnpval.review import find_doubts
@@ -37,8 +40,9 @@ def review(
     delivery = find_delivery(Path(path))
     root = delivery.folder.root
     entries = None if collation is None else sheets.read_sheet(Path(collation), date_order)
-    with start_workers(jobs) as workers:
-        examined = find_doubts.examine(delivery, Runner(workers, progress), deep=deep)
+    with start_workers(jobs) as workers, open_memory(root) as memory:
+        runner = RememberingRunner(workers, progress, memory=memory, quick=quick)
+        examined = find_doubts.examine(delivery, runner, deep=deep)
     doubts, notes = list(examined.doubts), list(examined.notes)
     if entries:
         is_whole = bool(delivery.batch_file) or len(examined.issues) > 1
@@ -64,6 +68,7 @@ def review(
         objects=tuple(Outcome(file=name, status=status) for name, status in statuses.items()),
         findings=tuple(findings),
         files_checked=sum(i.is_read for i in examined.issues) + examined.pages + examined.images,
+        files_not_read=runner.count_not_read(),
         pages_read=examined.pages,
         datelines_read=examined.datelines,
     )

@@ -1,5 +1,6 @@
 """The producer's job: check a delivery by a profile and, if asked, sign what passes."""
 
+import time
 from collections.abc import Callable, Iterable
 from contextlib import nullcontext
 from dataclasses import replace
@@ -20,16 +21,19 @@ from ndnpval.base.findings import (
 from ndnpval.batch import bags
 from ndnpval.batch.delivery import Delivery, Part, find_delivery
 from ndnpval.checking.bag_manifests import check_without_digests, keep_bag_valid, mended
-from ndnpval.checking.check_files import check_files
 from ndnpval.checking.check_folder import check_folder
 from ndnpval.checking.context import Context, Options
 from ndnpval.checking.cross_check import cross_check, cross_check_batch_file
 from ndnpval.checking.find_files import find
 from ndnpval.checking.read_records import read_batch_file, read_records
-from ndnpval.checking.runner import Runner
+from ndnpval.checking.remembered_faults import check_or_recall_files
+from ndnpval.checking.remembering_runner import RememberingRunner
 from ndnpval.checking.stages import BatchFile, Checked, CrossChecked, Read, Verdict
 from ndnpval.checking.tasks import get_ready
 from ndnpval.fixing.mendable import marked
+from ndnpval.memory.last_findings import LastFindings, digest_of_stamps, remember_findings
+from ndnpval.memory.memory import open_memory
+from ndnpval.memory.stamps import stamp_of
 from ndnpval.review.flags import with_flags
 from ndnpval.rules.exemptions import load_exemptions
 from ndnpval.rules.loading import DEFAULT_PROFILE, load_profile
@@ -52,6 +56,7 @@ def validate(
     exemptions: PathLike | None = None,
     strict: bool = False,
     deep: bool = False,
+    quick: bool = False,
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: Callable[[Progress], None] | None = None,
@@ -62,12 +67,13 @@ def validate(
     pass. Without `key`, the user's own is used, and made if need be. `keyrings` say what has been
     revoked. `jobs` is the number of workers: one a core by default, and 0 for none.
     With `scheduler`, the workers are those of the Dask cluster at that address.
+    With `quick`, a file that an earlier run checked, and that looks unchanged, is not read again.
 
     Raises NdnpvalError if the job cannot run. A faulty file is a finding in the result.
     """
     if key is not None and not sign:
         raise NdnpvalError("A key is only used to sign. Add --sign, or leave out --key.")
-    rules = load_profile(profile)
+    started, rules = time.time(), load_profile(profile)
     waived = load_exemptions(optional_path(exemptions), rules.rules)
     options = Options(rules, waived, deep=deep, strict=strict, force=force)
     delivery = _find_delivery(path, rules, sign)
@@ -80,14 +86,16 @@ def validate(
     with (
         start_workers(jobs, scheduler, prepare=prepare) as workers,
         signing_lock(delivery.folder) if sign else nullcontext(),
+        open_memory(delivery.folder.root) as memory,
     ):
-        runner = Runner(workers, progress, bag.algorithms if bag else ())
+        algorithms = bag.algorithms if bag else ()
+        runner = RememberingRunner(workers, progress, algorithms, memory=memory, quick=quick)
         context = Context(delivery.folder, options, runner)
         batch = read_batch_file(context, delivery.batch_file) if delivery.batch_file else None
         signing = SigningRun(context, credentials, batch) if credentials else None
         bag_root = bag.root if bag else delivery.whole_bag
         of_bag = check_without_digests(bag_root, runner) if bag_root else []
-        verdicts, findings = _run_steps(context, delivery, batch, signing)
+        verdicts, findings = _run_steps(context, runner, delivery, batch, signing)
         if bag and signing:
             whole = options.passes(findings) and delivery.whole_bag is not None
             renewal = keep_bag_valid(bag, delivery.folder, runner, signing.earlier.touched, whole)
@@ -95,22 +103,32 @@ def validate(
             findings += renewal + mended(before, of_bag, renewal)
         # The verdict is on the batch, so a fault of its bag is only a warning here.
         findings += [replace(fault, severity=Severity.WARNING) for fault in of_bag]
-    if not verdicts:
-        raise NdnpvalError(f"{path} holds nothing that the profile {rules.name} can check.")
-    findings += credentials.remarks if credentials else ()
-    result = Result(
-        ok=options.passes(findings),
-        command="validate",
-        root=str(delivery.folder.root),
-        objects=tuple(verdict.outcome for verdict in verdicts),
-        findings=marked(findings, delivery.folder.root, delivery.batch_file),
-        files_checked=sum(_files_in(verdict.read) for verdict in verdicts),
-    )
+        if not verdicts:
+            raise NdnpvalError(f"{path} holds nothing that the profile {rules.name} can check.")
+        findings += credentials.remarks if credentials else ()
+        checked = [name for verdict in verdicts for name in _files_in(verdict.read)]
+        result = Result(
+            ok=options.passes(findings),
+            command="validate",
+            root=str(delivery.folder.root),
+            objects=tuple(verdict.outcome for verdict in verdicts),
+            findings=marked(findings, delivery.folder.root, delivery.batch_file),
+            files_checked=len(checked),
+            files_not_read=runner.count_not_read(checked),
+        )
+        if delivery.is_whole and not isinstance(path, Part):
+            records = {one.outcome.file: _stamps_of(one, runner, delivery) for one in verdicts}
+            last = LastFindings(result, started, rules.name, sign, records)
+            remember_findings(memory, delivery.folder.root, delivery.batch_file, last)
     return with_flags(result, whole=delivery.is_whole)
 
 
 def _run_steps(
-    context: Context, delivery: Delivery, batch: BatchFile | None, signing: SigningRun | None
+    context: Context,
+    runner: RememberingRunner,
+    delivery: Delivery,
+    batch: BatchFile | None,
+    signing: SigningRun | None,
 ) -> tuple[list[Verdict], list[Finding]]:
     """Take each record through the steps in checking/stages.py. The batch file comes first."""
     batch, records = _find_and_read(context, delivery, batch, signing)
@@ -119,7 +137,7 @@ def _run_steps(
     # A fault of the folder fails the batch file or, where there is none, the records.
     on_records = of_folder if delivery.records and not batch else []
 
-    checked = check_files(context, records)
+    checked = check_or_recall_files(context, runner, records, to_sign=signing is not None)
     cross_checked = cross_check(context, batch, records, checked)
     if signing:
         signed = {one.read.found: one for one in signing.sign_records(cross_checked, on_records)}
@@ -178,8 +196,21 @@ def _member(verdict: Verdict) -> Member:
     return Member(verdict.outcome, names, verdict.findings)
 
 
-def _files_in(read: Read) -> int:
-    return len(read.files) + bool(read.found.file and not read.found.format)
+def _files_in(read: Read) -> list[str]:
+    itself = [read.name] if read.found.file and not read.found.format else []
+    return itself + [file.name for file in read.files.values()]
+
+
+def _stamps_of(
+    verdict: Verdict, runner: RememberingRunner, delivery: Delivery
+) -> tuple[list[str], bytes]:
+    """The record's files as they were checked, and its signed copy as it is now."""
+    names, own = _files_in(verdict.read), verdict.outcome.file
+    stamps = [runner.stamps.get(name) for name in names]
+    if own not in names:
+        names.append(own)
+        stamps.append(stamp_of(delivery.folder.root / own))
+    return names, digest_of_stamps(stamps)
 
 
 def _find_delivery(path: PathLike, profile: Profile, sign: bool) -> Delivery:

@@ -14,6 +14,7 @@ def render(result: Result) -> str:
         "version": __version__,
         "root": result.root,
         "files_checked": result.files_checked,
+        **({} if result.files_not_read is None else {"files_not_read": result.files_not_read}),
         **{f.name: getattr(result, f.name) for f in fields(result)[len(fields(Result)) :]},
         "objects": [asdict(outcome) for outcome in result.objects],
         "findings": [{**asdict(f), "message": f.message} for f in result.findings],

@@ -44,6 +44,17 @@ def printable(text: str) -> str:
 
 
 def verdict(result: Result) -> str:
+    number = result.files_not_read
+    # Only `validate` is quick on request, so only there is it news that nothing was saved.
+    if number is None or not (number or result.command == "validate"):
+        return _verdict(result)
+    if not number:
+        return f"{_verdict(result)} No file was known unchanged, so all were read."
+    were = "was" if number == 1 else "were"
+    return f"{_verdict(result)} {counted(number, 'unchanged file')} {were} not read again."
+
+
+def _verdict(result: Result) -> str:
     statuses = Counter(outcome.status for outcome in result.objects)
     severities = Counter(finding.severity for finding in result.findings)
     word = _VERDICTS.get(result.command, ("DONE", "REFUSED"))[not result.ok]

@@ -18,6 +18,7 @@ from ndnpval.batch.namespaces import PREFIXES
 from ndnpval.batch.paths import BatchFolder, Located, is_leftover, signed_name, source_name
 from ndnpval.batch.record import file_references
 from ndnpval.checking.runner import Hashed, Runner, Task
+from ndnpval.checking.tasks import hash_blocks
 from ndnpval.formats import xml
 from ndnpval.formats.source import TooLargeError
 from ndnpval.review.faults import NOT_REVIEWED
@@ -180,7 +181,7 @@ def _read_record(task: Task) -> Hashed[Issue | None]:
         root = xml.parse(data)  # If nothing is left of it, this says why.
     if xml.local_name(root) != "mets":
         raise xml.XmlError(NOT_REVIEWED, "it is no METS record")
-    return Hashed(_issue_in(root, task.file.name), {})
+    return Hashed(_issue_in(root, task.file.name), hash_blocks([data], task)[0])
 
 
 def _issue_in(root: etree._Element, name: str) -> Issue | None:

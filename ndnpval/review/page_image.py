@@ -12,6 +12,7 @@ from ndnpval.base.findings import Finding
 from ndnpval.batch.documents import read_xml_bytes
 from ndnpval.batch.paths import Located
 from ndnpval.checking.runner import Hashed, Task
+from ndnpval.checking.tasks import take_digests
 from ndnpval.formats import xml
 from ndnpval.formats.reading import Reading
 from ndnpval.formats.source import TooLargeError
@@ -50,9 +51,9 @@ class PageImage:
 
 def measure_image(task: ImageTask) -> Hashed[PageImage | Finding]:
     format_name = formats.format_by_name(task.file.name) or ""
-    grey = _decoded(task.file, format_name)
+    grey, digests = _decoded(task.file, format_name), take_digests(task).digests
     if grey is None or min(grey.shape) < 64:
-        return Hashed(NOT_REVIEWED.broken(task.file.name, "the image cannot be decoded"), {})
+        return Hashed(NOT_REVIEWED.broken(task.file.name, "the image cannot be decoded"), digests)
     # The margins are left out, as the edge of the film is no print.
     height, width = grey.shape
     inner = grey[height // 8 : -(height // 8), width // 8 : -(width // 8)]
@@ -66,7 +67,7 @@ def measure_image(task: ImageTask) -> Hashed[PageImage | Finding]:
         skew=_skew(inner, paper - ink) if has_print else None,
         on_ink=_share_on_ink(grey, task.alto) if task.alto else None,
     )
-    return Hashed(image, {})
+    return Hashed(image, digests)
 
 
 def _decoded(file: Located, format_name: str) -> Grey | None:

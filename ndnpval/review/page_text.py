@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from ndnpval.batch.documents import read_xml_bytes
 from ndnpval.checking.runner import Hashed, Task
+from ndnpval.checking.tasks import hash_blocks
 from ndnpval.formats import faults, xml
 from ndnpval.review import languages
 from ndnpval.review.page_head import HEAD_DEPTH, Head, Line, read_head
@@ -86,7 +87,7 @@ def count_words(task: Task) -> Hashed[tuple[int, set[str]]]:
 
 
 def read_page_text(task: Task) -> Hashed[PageText]:
-    layout = Layout(read_xml_bytes(task.file.path))
+    layout = Layout(data := read_xml_bytes(task.file.path))
     text = "\0".join([string.get("CONTENT", "") for string in layout.strings]).lower().encode()
     words = text.translate(None, _NOT_LETTERS).split(b"\0")
     counts = Counter(words)
@@ -106,7 +107,7 @@ def read_page_text(task: Task) -> Hashed[PageText]:
         digest=hashlib.sha256(text).digest()[:16],
         phrases=_phrases(layout, long_words, places).tobytes(),
     )
-    return Hashed(page, {})
+    return Hashed(page, hash_blocks([data], task)[0])
 
 
 def _evenly(words: list[bytes], most: int) -> list[bytes]:

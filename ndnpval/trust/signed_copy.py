@@ -1,7 +1,7 @@
 """Lay out the signed copy of a record or batch file, as the DVV does, and sign it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from lxml import etree
 
@@ -33,6 +33,8 @@ class Described:
 
     fixity: Fixity
     reading: Reading
+    # By algorithm, for the checksums that its record states.
+    other_digests: Mapping[str, str] = field(default_factory=dict)
 
 
 def signed_record(

@@ -22,6 +22,7 @@ from ndnpval.trust import issued_key, private_key
 from ndnpval.trust.choose_keyrings import trusted
 from ndnpval.viewer.check_results import CheckResults, Run
 from ndnpval.viewer.doubt_queue import DoubtQueue
+from ndnpval.viewer.earlier_run import take_in_last_findings
 from ndnpval.viewer.record_list import RecordList
 from ndnpval.workers import check_jobs
 
@@ -85,6 +86,9 @@ class Checks:
         self.doubts: DoubtQueue | None = None
         self._numbers = count(1)
 
+    def show_last_findings(self, record_list: RecordList) -> None:
+        take_in_last_findings(self.check_results, record_list, next(self._numbers))
+
     def start(
         self,
         record_list: RecordList,
@@ -93,6 +97,7 @@ class Checks:
         names: tuple[str, ...] | None,
         *,
         deep: bool = False,
+        quick: bool = True,
         passphrase: str | None = None,
     ) -> None:
         run = self._begin(action, scope, names)
@@ -101,7 +106,7 @@ class Checks:
             self.check_results.take_in(run, record_list)
             self.latest = run
 
-        self._launch(run, partial(self._check, run, record_list, deep, passphrase), finish)
+        self._launch(run, partial(self._check, run, record_list, deep, quick, passphrase), finish)
 
     def start_mending(self, action: str, scope: str, job: Job, *, writes: bool) -> None:
         run, options = self._begin(action, scope, None), self._options
@@ -114,12 +119,14 @@ class Checks:
 
         self._launch(run, partial(job, apply=writes, jobs=options.jobs, **settings), finish)
 
-    def start_review(self, path: Path, *, deep: bool) -> None:
+    def start_review(self, path: Path, *, deep: bool, quick: bool) -> None:
         run = self._begin("review", "everything", None)
         self.doubts, self.review_run = None, run
 
         def job(progress: OnProgress) -> None:
-            self.doubts = DoubtQueue(path, deep=deep, jobs=self._options.jobs, progress=progress)
+            self.doubts = DoubtQueue(
+                path, deep=deep, quick=quick, jobs=self._options.jobs, progress=progress
+            )
 
         self._launch(run, job, lambda: None)
 
@@ -171,6 +178,7 @@ class Checks:
         run: Run,
         record_list: RecordList,
         deep: bool,
+        quick: bool,
         passphrase: str | None,
         progress: Callable[[Progress], None],
     ) -> Result:
@@ -193,6 +201,7 @@ class Checks:
             profile=options.profile,
             exemptions=options.exemptions,
             deep=deep,
+            quick=quick,
             jobs=options.jobs,
             progress=progress,
         )

@@ -6,7 +6,10 @@
 """
 
 import datetime
+import threading
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from itertools import product
 
 from ndnpval.base.findings import Finding, Progress, Result, Status, passes
 from ndnpval.batch import faults as batch_faults
@@ -45,6 +48,7 @@ class Run:
     cancelled: bool = False
     result: Result | None = None
     failure: str = ""
+    remark: str = ""
 
     @property
     def title(self) -> str:
@@ -73,12 +77,17 @@ class CheckResults:
         self.standings: dict[str | None, RecordStatus] = {}
         # The runs whose verdicts still stand, the latest first.
         self.verdicts: list[Run] = []
+        self._changing = threading.Lock()
 
     @property
     def findings(self) -> list[Finding]:
         return [finding for standing in self.standings.values() for finding in standing.findings]
 
     def take_in(self, run: Run, record_list: RecordList) -> None:
+        with self._changing:
+            self._take_in(run, record_list)
+
+    def _take_in(self, run: Run, record_list: RecordList) -> None:
         result = run.result
         signed = [o.file for o in (result.objects if result else ()) if o.status == Status.SIGNED]
         if signed or (run.action == "sign" and not result):
@@ -99,22 +108,22 @@ class CheckResults:
 
     def note_change(self, name: str | None, when: float) -> None:
         """A file of that record changed at that time. With None, the list of records did."""
+        self._withdraw([name] if name else [], lambda run: run.started.timestamp() < when)
 
-        def is_outdated(run: Run) -> bool:
-            return run.started.timestamp() < when
+    def outdate(self, run: Run, names: list[str]) -> None:
+        """Files of those records have changed since that run."""
+        self._withdraw(names, lambda other: other is run)
 
-        for of_command in self._by_command.values():
-            if (
-                name
-                and name in of_command
-                and not of_command[name].failed
-                and is_outdated(of_command[name].runs[0])
-            ):
-                of_command[name] = replace(of_command[name], status=CHANGED)
-        self.verdicts = [
-            r for r in self.verdicts if not (r.result and r.result.ok and is_outdated(r))
-        ]
-        self._combine()
+    def _withdraw(self, names: list[str], is_outdated: Callable[[Run], bool]) -> None:
+        with self._changing:
+            for of_command, name in product(self._by_command.values(), names):
+                standing = of_command.get(name)
+                if standing and not standing.failed and is_outdated(standing.runs[0]):
+                    of_command[name] = replace(standing, status=CHANGED)
+            self.verdicts = [
+                r for r in self.verdicts if not (r.result and r.result.ok and is_outdated(r))
+            ]
+            self._combine()
 
     def _forget_verification(self, names: set[str], of_all: bool) -> None:
         of_command = self._by_command.get("verify", {})

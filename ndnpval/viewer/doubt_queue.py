@@ -5,7 +5,9 @@ from pathlib import Path
 
 from ndnpval.base.errors import NdnpvalError
 from ndnpval.batch.delivery import find_delivery
-from ndnpval.checking.runner import OnProgress, Runner
+from ndnpval.checking.remembering_runner import RememberingRunner
+from ndnpval.checking.runner import OnProgress
+from ndnpval.memory.memory import open_memory
 from ndnpval.review.doubts import Doubt
 from ndnpval.review.find_doubts import dismissed_among, examine
 from ndnpval.review.flags import Flag, Flags
@@ -28,10 +30,13 @@ _REASONS = {
 class DoubtQueue:
     """A doubt keeps its place in the list, whatever becomes of it."""
 
-    def __init__(self, path: Path, *, deep: bool, jobs: int | None, progress: OnProgress) -> None:
+    def __init__(
+        self, path: Path, *, deep: bool, quick: bool, jobs: int | None, progress: OnProgress
+    ) -> None:
         delivery = find_delivery(path)
-        with start_workers(jobs) as workers:
-            self.examined = examine(delivery, Runner(workers, progress), deep=deep)
+        with start_workers(jobs) as workers, open_memory(delivery.folder.root) as memory:
+            runner = RememberingRunner(workers, progress, memory=memory, quick=quick)
+            self.examined = examine(delivery, runner, deep=deep)
         self.doubts, self._root = self.examined.doubts, delivery.folder.root
         self._dismissed: set[Doubt] = set()
         with suppress(NdnpvalError):  # The list of flags explains a damaged file.

@@ -27,6 +27,7 @@ class OpenFolder:
         self._path = path.parent if self.first else path
         self._record_list = RecordList(self._path)
         self.checks = Checks(options)
+        self.checks.show_last_findings(self._record_list)
 
     @property
     def check_results(self) -> CheckResults:

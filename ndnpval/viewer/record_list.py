@@ -85,6 +85,10 @@ class RecordList:
         """What a job is given to work on all of it."""
         return self.root / self.batch_file if self.batch_file else self.root
 
+    @property
+    def in_words(self) -> str:
+        return "the whole batch" if self.batch_file else "the whole folder"
+
     def is_outdated(self) -> bool:
         return self._batch.changed_since() if self._batch else time.monotonic() > self._expiry
 

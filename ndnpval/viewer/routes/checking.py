@@ -31,10 +31,16 @@ def start() -> ResponseReturnValue:
         if not names:
             abort(409, "Every record has a signed copy. Check the whole batch instead.")
     else:
-        names, scope = None, "the whole batch" if record_list.batch_file else "the whole folder"
+        names, scope = None, record_list.in_words
     secret = form.get("passphrase") or None
     opened().checks.start(
-        record_list, form["action"], scope, names, deep="deep" in form, passphrase=secret
+        record_list,
+        form["action"],
+        scope,
+        names,
+        deep="deep" in form,
+        quick="read_all" not in form,
+        passphrase=secret,
     )
     return progress()
 

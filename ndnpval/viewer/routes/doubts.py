@@ -19,7 +19,8 @@ _ROWS = 50
 
 @routes.post("/doubts/review")
 def start() -> ResponseReturnValue:
-    opened().checks.start_review(opened().record_list.whole, deep="deep" in request.form)
+    deep, quick = "deep" in request.form, "read_all" not in request.form
+    opened().checks.start_review(opened().record_list.whole, deep=deep, quick=quick)
     return progress()
 
 

@@ -1,0 +1,1 @@
+"""What earlier runs learnt of each file, so that `--quick` need not read it again."""
