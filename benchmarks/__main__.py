@@ -8,7 +8,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from benchmarks import archive, batches, fixing
+from benchmarks import archive, batches, fixing, quick
 from benchmarks.measure import FLOOR, NDNPVAL, Cost, measure
 from benchmarks.table import heading, row
 from ndnpval.workers.local import all_cores
@@ -39,16 +39,12 @@ def compare_with_floor(batch: Path, repeats: int, deep: bool) -> None:
         ratio, share = f"{statistics.median(ratios):.2f}", f"{read / size:.2f}" if read else "-"
         row(name, f"{seconds:.2f}", f"{seconds / pages * 1000:.1f}", ratio, peak, share)
 
-    def change_one_page() -> None:
-        ocr = max(path for path in batch.rglob("*.pdf")).with_suffix(".xml")
-        data = ocr.read_bytes()
-        ocr.unlink()  # It may be a link to the user's own file.
-        ocr.write_bytes(data + b"\n")
-
     sign = (*NDNPVAL, "validate", batch, "--sign")
     job("floor", *FLOOR, batch)
     job("`validate --sign`", *sign, "--force")
-    job("`validate --sign`, one page changed", *sign, prepare=change_one_page)
+    job(
+        "`validate --sign`, one page changed", *sign, prepare=lambda: batches.change_one_page(batch)
+    )
     job("`verify`", *NDNPVAL, "verify", batch)
     if deep:
         job("`validate --deep`", *NDNPVAL, "validate", batch, "--deep")
@@ -99,6 +95,8 @@ def main() -> None:
     add("--viewer", action="store_true", help="time the viewer in Chromium (10,000 pages)")
     add("--ingest", action="store_true", help="compare ingest with copying and hashing")
     add("--fix", action="store_true", help="time mending one tag in every master")
+    add("--quick", action="store_true", help="compare `validate --quick` with the first run")
+    add("--small", action="store_true", help="make the sample of small pages")
     add("--lookups", type=int, metavar="N", help="time lookups in a store of N packages")
     add("--scratch", type=Path, help="where to work; on the batch's disk, nothing is copied")
     arguments = parser.parse_args()
@@ -124,7 +122,11 @@ def main() -> None:
         if arguments.batch:
             batch = batches.borrow(arguments.batch, scratch / "batch")
         else:
-            batch = batches.make(scratch / "batch", arguments.pages or 200, batches.FULL_SIZE)
+            size = batches.TINY if arguments.small else batches.FULL_SIZE
+            batch = batches.make(scratch / "batch", arguments.pages or 200, size)
+        if arguments.quick:
+            quick.run(batch, arguments.repeats)
+            return
         if arguments.fix:
             fixing.run(batch, arguments.repeats)
             return

@@ -66,3 +66,10 @@ def borrow(batch: Path, root: Path) -> Path:
     for folder in (root, *(path for path in root.rglob("*") if path.is_dir())):
         folder.chmod(0o755)
     return root
+
+
+def change_one_page(batch: Path) -> None:
+    ocr = max(batch.rglob("*.pdf")).with_suffix(".xml")
+    data = ocr.read_bytes()
+    ocr.unlink()  # It may be a link to the user's own file.
+    ocr.write_bytes(data + b"\n")

@@ -27,6 +27,13 @@ def test_it_reports_every_job_and_changes_nothing(signed, tmp_path):
     assert snapshot(signed.root) == before
 
 
+def test_it_compares_a_quick_run_with_the_first(tmp_path):
+    options = ["--quick", "--small", "--pages", "2", "--repeats", "1", "--scratch", tmp_path]
+    run = [sys.executable, "-m", "benchmarks", *options]
+    table = subprocess.run(run, cwd=ROOT, capture_output=True, text=True, check=True).stdout
+    assert "| `validate` |" in table and "| `validate --sign` |" in table
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux counts the bytes read")
 def test_a_master_is_read_once_to_validate_and_once_to_verify(sample, archive):
     master = sample.pages[0].with_suffix(".tif")

@@ -76,6 +76,7 @@ class BatchFolder:
         self.root = root.absolute()
         self._real_root = root.resolve()
         self._listings: dict[str, dict[str, list[str]]] = {}
+        self._folders: dict[str, str | None] = {}
         self._links: set[str] = set()
         self._unreadable: dict[str, str] = {}
         self._reported: set[str] = set()
@@ -198,21 +199,28 @@ class BatchFolder:
     def find(self, name: str) -> str | None:
         """The name as it is spelled on disk, whatever its letter case, if there is such a file."""
         # From listings, because Windows would open the file under any letter case.
-        found = ""
-        for part in name.split("/"):
-            spellings = self._listing(found).get(composed(part).casefold())
-            if not spellings:
-                return None
-            same = [s for s in spellings if s == part or composed(s) == composed(part)]
-            found = posixpath.join(found, part if part in same else (same or spellings)[0])
-        return found
+        parent, slash, part = name.rpartition("/")
+        if slash and parent not in self._folders:
+            folder: str | None = ""
+            for one in parent.split("/"):
+                folder = self._find_in(folder, one)
+            self._folders[parent] = folder
+        return self._find_in(self._folders[parent] if slash else "", part)
+
+    def _find_in(self, folder: str | None, part: str) -> str | None:
+        spellings = None if folder is None else self._listing(folder).get(composed(part).casefold())
+        if not spellings:
+            return None
+        if part not in spellings:
+            part = next((s for s in spellings if composed(s) == composed(part)), spellings[0])
+        return f"{folder}/{part}" if folder else part
 
     def _passes_link(self, name: str) -> bool:
         while name:
-            self._listing(posixpath.dirname(name))
+            self._listing(parent := name.rpartition("/")[0])
             if name in self._links:
                 return True
-            name = posixpath.dirname(name)
+            name = parent
         return False
 
 

@@ -17,6 +17,7 @@ from ndnpval.jobs.keys import issue_key, revoke
 from ndnpval.jobs.validate import validate
 from ndnpval.jobs.verify import verify
 from ndnpval.reports import report
+from ndnpval.trust.keyring_file import other_home
 from ndnpval.version import __version__
 
 _SIGN = "validate batch --sign --key producer.pem"
@@ -56,6 +57,13 @@ class _Demo:
         self._keyring, self._revoked = folder / "archive.json", folder / "revoked.json"
 
     def tell(self) -> None:
+        with (
+            tempfile.TemporaryDirectory(prefix="ndnpval-demo-") as scratch,
+            other_home(Path(scratch, "home")),
+        ):
+            self._tell(Path(scratch))
+
+    def _tell(self, scratch: Path) -> None:
         from ndnpval.sample import make_batch  # Its imaging libraries are slow to load.
 
         self._step("A producer has scanned two issues and a reel of The Sample Gazette.")
@@ -71,8 +79,7 @@ class _Demo:
         self._show(self._sign(), "alto_measurement_unit")
         self._say("   (Warnings do not stop a batch. The demo counts them, but shows only errors.)")
 
-        with tempfile.TemporaryDirectory(prefix="ndnpval-demo-") as scratch:
-            self._mend(Path(scratch))
+        self._mend()
 
         self._step("The archive checks signatures and digests, and nothing else.", _VERIFY)
         self._show(verify(self._batch, keyrings=self._keyring))
@@ -82,8 +89,7 @@ class _Demo:
         self._show(verify(self._batch, keyrings=self._keyring), "fixity_mismatch")
         _flip_a_bit(master)
 
-        with tempfile.TemporaryDirectory(prefix="ndnpval-demo-") as scratch:
-            self._keep(Path(scratch), ocr.relative_to(self._batch))
+        self._keep(scratch, ocr.relative_to(self._batch))
 
         self._step(
             "Later the archive finds this version faulty, and revokes it.",
@@ -95,21 +101,18 @@ class _Demo:
         revoke(version=__version__, reason=_REASON, keyring=self._revoked)
         self._show(verify(self._batch, keyrings=self._revoked), "signer_revoked")
 
-    def _mend(self, undo_folder: Path) -> None:
-        from ndnpval.fixing.writing.undo_record import kept_in
+    def _mend(self) -> None:
+        self._step("The producer has it mended.", "fix batch --apply")
+        self._show(fix(self._batch, apply=True))
 
-        with kept_in(undo_folder):
-            self._step("The producer has it mended.", "fix batch --apply")
-            self._show(fix(self._batch, apply=True))
-
-            issue, day = "sn00000001/1905-03-11/ed-1", "1905-03-10"
-            story = "An issue's date is changed in every place. Then that is taken back."
-            self._step(story, f"correct batch {issue} --date {day} --apply", "fix batch --undo")
-            corrected = correct(self._batch, issue, date=day, apply=True)
-            self._show(replace(corrected, changes=corrected.changes[:5]))
-            self._say("   (The demo shows only the first few changes.)")
-            undone = fix(self._batch, undo=True)
-            self._show(replace(undone, changes=()))
+        issue, day = "sn00000001/1905-03-11/ed-1", "1905-03-10"
+        story = "An issue's date is changed in every place. Then that is taken back."
+        self._step(story, f"correct batch {issue} --date {day} --apply", "fix batch --undo")
+        corrected = correct(self._batch, issue, date=day, apply=True)
+        self._show(replace(corrected, changes=corrected.changes[:5]))
+        self._say("   (The demo shows only the first few changes.)")
+        undone = fix(self._batch, undo=True)
+        self._show(replace(undone, changes=()))
 
         self._step("The producer signs. Only what changed is validated again.", _SIGN)
         self._show(self._sign())

@@ -82,7 +82,9 @@ def validate(
         credentials = find_credentials(optional_path(key), paths(keyrings), rules, passphrase)
     bag = _bag_around(delivery) if sign else None
     has_records = delivery.batch_file or delivery.records
-    prepare = partial(get_ready, rules.reference, rules.formats if has_records else [])
+    prepare = partial(
+        get_ready, rules.reference, rules.formats if has_records and not quick else []
+    )
     with (
         start_workers(jobs, scheduler, prepare=prepare) as workers,
         signing_lock(delivery.folder) if sign else nullcontext(),
@@ -106,6 +108,8 @@ def validate(
         if not verdicts:
             raise NdnpvalError(f"{path} holds nothing that the profile {rules.name} can check.")
         findings += credentials.remarks if credentials else ()
+        # A signed copy is made from the record itself.
+        runner.read.update(v.read.name for v in verdicts if _was_copied(v))
         checked = [name for verdict in verdicts for name in _files_in(verdict.read)]
         result = Result(
             ok=options.passes(findings),
@@ -194,6 +198,10 @@ def _unsigned(record: CrossChecked, passed: bool) -> Verdict:
 def _member(verdict: Verdict) -> Member:
     names = [verdict.read.name, *(file.name for file in verdict.read.files.values())]
     return Member(verdict.outcome, names, verdict.findings)
+
+
+def _was_copied(verdict: Verdict) -> bool:
+    return verdict.outcome.status == Status.SIGNED and not verdict.read.found.format
 
 
 def _files_in(read: Read) -> list[str]:

@@ -6,6 +6,7 @@ import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
@@ -19,11 +20,23 @@ from ndnpval.trust.keyring import DVV, NDNPVAL, KeyEntry, Keyring, LastPublicati
 
 FORMAT_VERSION = 1
 _KEY_FIELDS = {"name", "validator", "version", "awardee", "profiles", "public_key", "revoked"}
+_OTHER_HOME: ContextVar[Path | None] = ContextVar("home", default=None)
 
 
 def home() -> Path:
-    """The folder of the user's own keys and keyring."""
-    return Path(os.environ.get("NDNPVAL_HOME") or platformdirs.user_config_dir("ndnpval", False))
+    """The user's own folder, for keys, the keyring, flags, undo records and the memory."""
+    named = _OTHER_HOME.get() or os.environ.get("NDNPVAL_HOME")
+    return Path(named or platformdirs.user_config_dir("ndnpval", False))
+
+
+@contextmanager
+def other_home(folder: Path) -> Iterator[None]:
+    """For the demo, which leaves the user's own folder alone."""
+    token = _OTHER_HOME.set(folder)
+    try:
+        yield
+    finally:
+        _OTHER_HOME.reset(token)
 
 
 def own_keyring_path() -> Path:

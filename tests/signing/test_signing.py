@@ -28,11 +28,11 @@ def test_signing_adds_the_signed_copies_and_writes_no_source(sample, archive):
     assert all(after[p] == before[p] and p.stat().st_mtime_ns == dates[p] for p in before)
 
 
-def test_validating_alone_writes_nothing_anywhere(sample, home):
+def test_validating_alone_writes_nothing_but_the_memory(sample, home):
     before = snapshot(sample.root)
     assert outcome(ndnpval.validate(sample.root, jobs=0)) == ["valid"] * 4
     assert snapshot(sample.root) == before
-    assert not home.exists()
+    assert [path.name for path in home.iterdir()] == ["memory.sqlite"]
 
 
 @pytest.mark.parametrize("force", [False, True])

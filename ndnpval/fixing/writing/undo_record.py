@@ -16,8 +16,7 @@ import re
 import zlib
 from base64 import b64decode, b64encode
 from collections.abc import Generator, Iterable, Iterator
-from contextlib import closing, contextmanager, suppress
-from contextvars import ContextVar
+from contextlib import closing, suppress
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from pathlib import Path, PureWindowsPath
@@ -43,17 +42,6 @@ _DAMAGE = (
     zlib.error,
     gzip.BadGzipFile,
 )
-_ELSEWHERE: ContextVar[Path | None] = ContextVar("undo_folder", default=None)
-
-
-@contextmanager
-def kept_in(folder: Path) -> Iterator[None]:
-    """For the demo, which leaves the user's own folder alone."""
-    token = _ELSEWHERE.set(folder)
-    try:
-        yield
-    finally:
-        _ELSEWHERE.reset(token)
 
 
 @dataclass(frozen=True)
@@ -131,9 +119,8 @@ class History:
     def __init__(self, base: Path, batch: str) -> None:
         self.base, self.batch = base, batch
         digest = hashlib.sha256(os.fsencode(os.path.normcase(base))).hexdigest()[:12]
-        self.folder = (
-            _ELSEWHERE.get() or home() / "undo"
-        ) / f"{re.sub(r'[^A-Za-z0-9_-]+', '', base.name)[:60]}-{digest}"
+        label = re.sub(r"[^A-Za-z0-9_-]+", "", base.name)[:60]
+        self.folder = home() / "undo" / f"{label}-{digest}"
 
     def records(self) -> list[UndoRecord]:
         """The latest first. They follow a batch to another drive letter or folder."""
