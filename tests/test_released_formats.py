@@ -1,12 +1,16 @@
 """Files that released versions wrote. Every later version must open them as they are."""
 
+import json
+
 import pytest
 
 import ndnpval
 from ndnpval import archive
+from tests.make_release_fixtures import digests_in
 from tests.support import ROOT, copy_tree, errors, flip, found, statuses
 
 RELEASES = sorted(path for path in (ROOT / "tests" / "fixtures").iterdir() if path.is_dir())
+SINCE_UNDO = pytest.mark.parametrize("stored", RELEASES[1:], ids=lambda p: p.name, indirect=True)
 
 
 @pytest.fixture(params=RELEASES, ids=lambda path: path.name)
@@ -38,6 +42,25 @@ def test_review_notes_come_out_in_a_report(stored, home):
     copy_tree(stored / "notes", home / "notes")
     [note] = found(ndnpval.validate(stored / "bag", jobs=0), "review_note")
     assert note.found.startswith("Cropped: The left margin is cut. (flagged on 2026-")
+
+
+@SINCE_UNDO
+def test_a_dismissed_doubt_stays_dismissed(stored, home):
+    before = ndnpval.review(stored / "bag", jobs=0)
+    copy_tree(stored / "notes", home / "notes")
+    after = ndnpval.review(stored / "bag", jobs=0)
+    assert found(after, "doubts_dismissed")
+    assert len(found(after, severity="warning")) == len(found(before, severity="warning")) - 1
+
+
+@SINCE_UNDO
+def test_undo_records_give_back_every_byte(stored, home):
+    copy_tree(stored / "undo", home / "undo")
+    before = json.loads((stored / "before-mending.json").read_text())
+    for _ in ("correct", "fix"):
+        assert digests_in(stored / "mended") != before
+        assert ndnpval.fix(stored / "mended", undo=True).ok
+    assert digests_in(stored / "mended") == before
 
 
 def test_a_store_opens_whole_and_takes_more(stored, tmp_path):

@@ -76,6 +76,13 @@ def test_a_key_for_a_release_has_the_profiles_that_it_shipped(fixtures, tmp_path
     assert version in key.name
 
 
+def test_a_released_version_keeps_its_profiles():
+    """If this fails, raise the version: the keys of this one vouch for other digests."""
+    if (theirs := releases.released().get(ndnpval.__version__)) is None:
+        pytest.skip("this version is not released yet")
+    assert set(theirs.values()) == set(shipped_digests())
+
+
 def test_no_digest_of_another_version_is_guessed(tmp_path, monkeypatch):
     monkeypatch.setattr(releases, "released", lambda: {"0.0.9": {"ndnp": "a" * 64}})
     for name, profiles in (("all.pem", ()), ("one.pem", "ndnp")):

@@ -34,3 +34,9 @@ def why_unusable(path: Path) -> str:
     except ValueError:  # A NUL in the name.
         return "does not exist"
     return "is not an ordinary file"
+
+
+def for_fault_report(error: Exception) -> str:
+    """Of an error that ndnpval did not foresee. It ends a sentence that says so."""
+    detail = " ".join(f"{type(error).__name__}: {error}".split()).removesuffix(":")
+    return f"(for a fault report: {detail[:200]})"

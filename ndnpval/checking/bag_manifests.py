@@ -119,7 +119,11 @@ def check_without_digests(root: Path, runner: Runner) -> list[Finding]:
     """All that can be said of a bag without reading its payload."""
     findings: list[Finding] = []
     bag = open_bag(root, findings)
-    return check_tag_files(bag, runner) + check_oxum(bag) if bag else findings
+    return check_all_but_payload(bag, runner) if bag else findings
+
+
+def check_all_but_payload(bag: Bag, runner: Runner) -> list[Finding]:
+    return check_tag_files(bag, runner) + check_oxum(bag)
 
 
 def mended(before: list[Finding], after: list[Finding], renewal: list[Finding]) -> list[Finding]:

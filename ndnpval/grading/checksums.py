@@ -12,7 +12,7 @@ from ndnpval.base.errors import NdnpvalError
 from ndnpval.base.findings import Finding, Severity, merge_repeats
 from ndnpval.batch import bags
 from ndnpval.batch.paths import DETACHED_SUFFIX, BatchFolder, is_leftover, source_name
-from ndnpval.checking.bag_manifests import check_without_digests, not_in_manifest, open_bag
+from ndnpval.checking.bag_manifests import check_all_but_payload, not_in_manifest, open_bag
 from ndnpval.checking.runner import Runner
 from ndnpval.checking.signed_documents import SignedDocument, plan_fixities, read_signed_documents
 from ndnpval.grading import faults
@@ -73,10 +73,12 @@ class Checksums:
         ending = f"/{bags.DECLARATION}"
         for place in (name.removesuffix(ending) for name in self._names if name.endswith(ending)):
             root, payload = self._folder.root / place, f"{place}/{bags.PAYLOAD}/"
-            for fault in check_without_digests(root, runner):
+            unopened: list[Finding] = []
+            bag = open_bag(root, unopened)
+            for fault in check_all_but_payload(bag, runner) if bag else unopened:
                 file = posixpath.normpath(payload + fault.file)
                 self.findings.append(replace(fault, file=file, severity=Severity.WARNING))
-            if not (bag := open_bag(root, [])):
+            if not bag:
                 continue
             manifests = {algorithm: f"{place}/{name}" for algorithm, name in bag.manifests.items()}
             self.lists.update(manifests.values())

@@ -10,7 +10,7 @@ from itertools import count
 from pathlib import Path
 
 from ndnpval.base import file_io
-from ndnpval.base.errors import NdnpvalError, cause
+from ndnpval.base.errors import NdnpvalError, cause, for_fault_report
 from ndnpval.base.findings import Mending, Progress, Result
 from ndnpval.batch.delivery import Part
 from ndnpval.checking.runner import OnProgress
@@ -169,7 +169,7 @@ class Checks:
             run.failure = f"{error.filename or run.scope}: {cause(error)}."
         except Exception as error:
             logging.getLogger(__name__).debug("The check failed", exc_info=True)
-            run.failure = f"The check failed with {type(error).__name__}: {error}"
+            run.failure = f"The check stopped at a fault in ndnpval {for_fault_report(error)}."
         finish()
         self.running = None
 

@@ -1,9 +1,10 @@
 """The viewer's state: the folder that is open, its checks, and the workers that draw pages."""
 
+import os
 import time
 from pathlib import Path
 
-from ndnpval.base.errors import NdnpvalError
+from ndnpval.base.errors import NdnpvalError, why_unusable
 from ndnpval.batch.delivery import kind_of
 from ndnpval.review.flags import Flags
 from ndnpval.viewer.background_check import CheckOptions, Checks
@@ -17,9 +18,9 @@ class OpenFolder:
     """One folder. `first` is the file in it that the user named, if any."""
 
     def __init__(self, path: Path, options: CheckOptions) -> None:
-        if not path.exists():
+        if not (os.path.isdir(path) or os.path.isfile(path)):  # noqa: PTH112, PTH113
             raise NdnpvalError(
-                f"{path} does not exist. Name a folder, or leave it out to pick one."
+                f"{path} {why_unusable(path)}. Name a folder, or leave it out to pick one."
             )
         path = path.resolve()
         kind = None if path.is_dir() else kind_of(path)

@@ -4,9 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Protocol, TypeVar
 
-from ndnpval.base.errors import NdnpvalError, cause
-
-_LONGEST_DETAIL = 200
+from ndnpval.base.errors import NdnpvalError, cause, for_fault_report
 
 
 class Task(Protocol):
@@ -52,8 +50,5 @@ def attempt(function: Callable[[T], R], task: T) -> R | Crash:
 
 
 def _unforeseen(error: Exception) -> Crash:
-    detail = " ".join(f"{type(error).__name__}: {error}".split()).removesuffix(":")
-    return Crash(
-        "the check stopped at something in the file that ndnpval does not expect "
-        f"(for a fault report: {detail[:_LONGEST_DETAIL]})"
-    )
+    found = "the check stopped at something in the file that ndnpval does not expect"
+    return Crash(f"{found} {for_fault_report(error)}")

@@ -10,7 +10,7 @@ from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import HTTPException
 from werkzeug.routing import PathConverter
 
-from ndnpval.base.errors import NdnpvalError, cause
+from ndnpval.base.errors import NdnpvalError, cause, for_fault_report
 from ndnpval.base.findings import counted
 from ndnpval.reports import common as wording
 from ndnpval.reports import figures
@@ -87,7 +87,7 @@ def _explain(error: Exception) -> ResponseReturnValue:
         status, message = 422, f"That cannot be read: {cause(error)}."
     else:
         logging.getLogger(__name__).debug("A request failed", exc_info=error)
-        status, message = 500, f"The viewer failed with {type(error).__name__}: {error}"
+        status, message = 500, f"This is a fault in ndnpval {for_fault_report(error)}."
     if request.blueprint == images.routes.name or request.headers.get("Sec-Fetch-Dest") == "empty":
         return Response(str(_as_text(message)), status, mimetype="text/plain")
     return render_template("error.html", status=status, message=message), status
