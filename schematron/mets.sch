@@ -41,14 +41,16 @@
     <rule context="mets:file">
       <let name="id" value="string(@ID)"/>
       <let name="pointers" n:indexed="key('FILEID', $id)" value="//mets:*/@FILEID[. = $id]"/>
+      <!-- Such as a scan that was discarded once the master was made. -->
+      <let name="only_described" value="not(mets:FLocat | mets:FContent) and not($pointers)"/>
       <assert id="mets_file_location" n:source="NDNP"
-              test="normalize-space(mets:FLocat/@xlink:href) or (mets:FContent and not(mets:FLocat))"
+              test="normalize-space(mets:FLocat/@xlink:href) or (mets:FContent and not(mets:FLocat)) or $only_described"
               n:wanted="an FLocat with an xlink:href"
               n:mend="Give the file's path, relative to this record, in xlink:href.">
         the file <value-of select="@ID"/> has no path
       </assert>
       <assert id="mets_file_unreferenced" n:source="ndnpval" role="warning"
-              test="$pointers or not(@ID)"
+              test="$pointers or not(@ID) or $only_described"
               n:wanted="an fptr for every file"
               n:mend="Loaders will not show this file. Add an fptr to its page's div, or remove the file element.">
         no fptr points to the file <value-of select="@ID"/>
@@ -74,12 +76,21 @@
       <let name="sections" n:indexed="key('amdSec', str:tokenize($adm))"
            value="(//mets:amdSec | //mets:amdSec/*)[@ID][contains($adm, concat(' ', @ID, ' '))]"/>
       <!-- XPath 1.0 cannot split a list, so the IDs found are counted against the spaces in it. -->
+      <let name="all_found" value="count($descriptions) >= string-length($dmd) - string-length(translate($dmd, ' ', '')) - 1"/>
+      <!-- docWorks names its section for the electronic edition whether or not it writes one. -->
+      <let name="but_for_docworks" value="contains($dmd, ' MODSMD_ELEC ') and not($descriptions/@ID = 'MODSMD_ELEC') and $descriptions and count($descriptions) = string-length($dmd) - string-length(translate($dmd, ' ', '')) - 2 and not(starts-with(@TYPE, 'np:'))"/>
       <assert id="mets_reference.dmd"
-              test="not(@DMDID) or count($descriptions) >= string-length($dmd) - string-length(translate($dmd, ' ', '')) - 1"
+              test="not(@DMDID) or $all_found or $but_for_docworks"
               n:wanted="references to IDs that the record has"
               n:mend="Correct the reference, or add what it refers to.">
         DMDID is "<value-of select="@DMDID"/>", and a dmdSec that it names is lacking, or named twice
       </assert>
+      <report id="mets_reference.docworks" role="warning"
+              test="$but_for_docworks"
+              n:wanted="references to IDs that the record has"
+              n:mend="Remove MODSMD_ELEC from the DMDID, or add that section.">
+        DMDID names MODSMD_ELEC, and no dmdSec has that ID
+      </report>
       <assert id="mets_reference.adm"
               test="not(@ADMID) or count($sections) >= string-length($adm) - string-length(translate($adm, ' ', '')) - 1"
               n:wanted="references to IDs that the record has"

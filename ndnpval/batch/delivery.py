@@ -11,11 +11,13 @@ from ndnpval.base.file_io import PathLike, head_of
 from ndnpval.base.findings import Finding
 from ndnpval.batch import bags
 from ndnpval.batch.faults import FILE_UNLISTED
+from ndnpval.batch.inner_records import without_inner_records
 from ndnpval.batch.paths import (
     DETACHED_SUFFIX,
     SECOND_BATCH_COPY,
     STALE_SUFFIX,
     BatchFolder,
+    Located,
     is_leftover,
     signed_name,
     source_name,
@@ -108,6 +110,11 @@ def kind_of(path: Path) -> str | None:
     # XML without a root is broken. It is read as something, so that the fault is reported.
     broken = "record" if source_name(path.name) else "alto"
     return {"mets": "record", "alto": "alto", None: broken}.get(root)
+
+
+def alto_among(files: list[Located]) -> Located | None:
+    """Of a page's XML files. A lone one is not opened: whoever reads it will see what it is."""
+    return next((file for file in files if len(files) == 1 or kind_of(file.path) == "alto"), None)
 
 
 def _of_file(path: Path) -> Delivery:
@@ -231,4 +238,5 @@ def _in_folder(path: Path, files_only: bool) -> Delivery:
         for name in delivery.records
         if source_name(name) not in records or not _may_be_signed(path / name)
     ]
+    delivery.records = without_inner_records(delivery.folder, delivery.records)
     return delivery

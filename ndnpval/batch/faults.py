@@ -27,6 +27,25 @@ PATH_BACKSLASH = Rule(
     "Replace each \\ in the path with /, which every system understands.",
     Severity.WARNING,
 )
+LOCATION_NOT_CHECKED = Rule(
+    "location_not_checked",
+    "files that are in the delivery",
+    "ndnpval fetches nothing, so it does not check, vouch for or store a file at a URL. "
+    "To have that done, put the file into the folder and give its relative path.",
+)
+MPTR_NOT_CHECKED = Rule(
+    "mptr_not_checked",
+    "a record that stands by itself",
+    "ndnpval does not follow an mptr, and this record's signature does not cover the other. "
+    "If you have that record, validate and sign it too.",
+    Severity.WARNING,
+)
+FILE_COPIES_DIFFER = Rule(
+    "file_copies_differ",
+    "the same bytes at each FLocat of one file",
+    "Restore the copy that is wrong. If they are two files, give each a file element.",
+    fixed=True,
+)
 FILE_UNLISTED = Rule(
     "file_unlisted",
     "only files that the batch file or a record lists",

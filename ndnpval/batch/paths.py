@@ -27,6 +27,8 @@ SECOND_BATCH_COPY = "batch_2.xml"
 BAG_FOLDER = ".bag"
 
 _ABSOLUTE = re.compile(r"/|[A-Za-z][A-Za-z0-9+.-]*:")
+_URL = re.compile(r"(?i)(?!file:)(?:[a-z][a-z0-9+.-]+://|(?:ark|doi|hdl|info|urn):)")
+_FILE_SCHEME = re.compile(r"(?i)file:(?://(?P<host>[^/\\]+)(?=[/\\])|//)?")
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,11 @@ class Located:
         except OSError:
             return True
         return (now.st_size, now.st_mtime_ns) != (self.size, self.modified_ns)
+
+
+def is_url(reference: str) -> bool:
+    """Whether it names something on a server, which is never fetched."""
+    return bool(_URL.match(reference))
 
 
 def signed_name(name: str) -> str:
@@ -107,6 +114,22 @@ class BatchFolder:
                 return self.open(on_disk, findings)
         findings.append(self._missing(names[0], f"{origin} lists it, and it is not there"))
         return None
+
+    def locate_listed(
+        self, href: str, record: str, line: int | None, findings: list[Finding]
+    ) -> Located | None:
+        """As `locate`, for a record's FLocat, which may be a relative path behind `file://`."""
+        return self.locate(self.path_in(href, record), record, line, findings)
+
+    def path_in(self, href: str, record: str) -> str:
+        """file://./a/b and file:a/b mean a/b. So does file://a/b, if a is no server but here."""
+        if not (match := _FILE_SCHEME.match(href)):
+            return href
+        host = match["host"] or ""
+        beside = posixpath.join(posixpath.dirname(record), unquote(host))
+        path = host + href[match.end() :]
+        is_relative = host in ("", ".", "..") or self.find(beside)
+        return path if is_relative and not _ABSOLUTE.match(path) else href
 
     def open(self, name: str, findings: list[Finding]) -> Located | None:
         """Accept a name as it is spelled on disk, if it is an ordinary file inside the batch."""

@@ -1,15 +1,25 @@
 """What a METS record says of itself and its files. Judging it is the profile's job."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from lxml import etree
 
+from ndnpval.batch.description import Description, describe
 from ndnpval.batch.namespaces import METS, PREFIXES, XLINK
+from ndnpval.batch.paths import is_url
+from ndnpval.batch.structure import file_ids, page_divs, part_of_file, pointers
+from ndnpval.formats import LISTED_FORMATS, format_by_name
 from ndnpval.formats.xml import text_of
 
 ROOT = f"{{{METS}}}mets"
+
+# METS has no word for a master, so programmes say it in the names of their file groups.
+_MASTER_GROUP = re.compile(r"(?i)master|preserv|archiv|^mc[_-]")
+_ACCESS_GROUP = re.compile(
+    r"(?i)service|access|deriv|view|user|thumb|present|default|black|bitonal|^(uc[_-]|bw|min$)"
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,6 +31,16 @@ class FileReference:
     checksum_type: str
     checksum: str
     size: str
+    # The USE and ID of each fileGrp around it.
+    groups: tuple[str, ...] = ()
+    # For a further FLocat of one file: the path in the first.
+    copy_of: str = ""
+    # Each ID inside the file that an area names, with the area's line.
+    named_ids: tuple[tuple[str, int | None], ...] = ()
+
+    @property
+    def is_url(self) -> bool:
+        return is_url(self.href)
 
     @property
     def stem(self) -> str:
@@ -37,6 +57,23 @@ class Page:
     reel: str = ""
     sequence: str = ""
     printed_number: str = ""
+    # Of its div. A file that is on no page, such as a whole issue's PDF, has none.
+    line: int | None = None
+
+    @property
+    def masters(self) -> list[str]:
+        """The images in a group named for masters or, without one, the best of the others."""
+        kinds = {file: format_by_name(file.href, LISTED_FORMATS) for file in self.files}
+        images = [file for file, kind in kinds.items() if kind in ("tiff", "jp2", None)]
+        named = [file for file in images if _is_in(file, _MASTER_GROUP)]
+        others = [file for file in images if not _is_in(file, _ACCESS_GROUP)]
+        choices = (
+            named,
+            [file for file in others if kinds[file] == "tiff"],
+            [file for file in others if kinds[file] == "jp2"],
+            [file for file in images if kinds[file] == "tiff" and self.line],
+        )
+        return [file.href for file in next(filter(None, choices), [])]
 
     @property
     def is_print(self) -> bool:
@@ -55,6 +92,10 @@ class Record:
     edition: str
     reel: str
     reel_dates: tuple[str, str]
+    # Of a record that is not NDNP's.
+    description: Description | None = None
+    # The location and line of each mptr.
+    other_records: tuple[tuple[str, int | None], ...] = ()
 
     @property
     def files(self) -> list[FileReference]:
@@ -69,21 +110,49 @@ class Record:
         return masters
 
 
+def _is_in(file: FileReference, group: re.Pattern[str]) -> bool:
+    return any(map(group.search, (file.use, *file.groups)))
+
+
 def _text(element: etree._Element | None, path: str) -> str:
     return text_of(None if element is None else element.find(path, PREFIXES))
 
 
 def file_references(file: etree._Element) -> list[FileReference]:
-    group = file.getparent()
-    use = file.get("USE") or (group.get("USE") if group is not None else None) or ""
-    stated = [file.get(name, "").strip() for name in ("CHECKSUMTYPE", "CHECKSUM", "SIZE")]
-    name = file.get("ID", "")
-    return [
-        FileReference(
-            name, use, place.get(f"{{{XLINK}}}href", "").strip(), place.sourceline, *stated
-        )
-        for place in file.iterfind("mets:FLocat", PREFIXES)
-    ]
+    around = list(file.iterancestors(f"{{{METS}}}fileGrp"))
+    use = next(filter(None, (element.get("USE") for element in (file, *around))), "")
+    groups = tuple(name for group in around for key in ("USE", "ID") if (name := group.get(key)))
+    kind, checksum, size = (file.get(n, "").strip() for n in ("CHECKSUMTYPE", "CHECKSUM", "SIZE"))
+    references, first = [], ""
+    for place in file.iterfind("mets:FLocat", PREFIXES):
+        href, line = place.get(f"{{{XLINK}}}href", "").strip(), place.sourceline
+        name = file.get("ID", "")
+        references.append(FileReference(name, use, href, line, kind, checksum, size, groups, first))
+        first = first or ("" if is_url(href) else href)
+    return references
+
+
+def files_by_id(root: etree._Element) -> dict[str, list[FileReference]]:
+    files: dict[str, list[FileReference]] = {}
+    for file in root.iterfind("mets:fileSec//mets:file", PREFIXES):
+        files.setdefault(file.get("ID", ""), []).extend(file_references(file))
+    return files
+
+
+def _with_named_ids(
+    root: etree._Element, files: dict[str, list[FileReference]]
+) -> dict[str, list[FileReference]]:
+    named: dict[str, list[tuple[str, int | None]]] = {}
+    for area in root.iterfind("mets:structMap//mets:area", PREFIXES):
+        kind = area.get("BETYPE")
+        for name in filter(None, (area.get(end, "").strip() for end in ("BEGIN", "END"))):
+            # Without a BETYPE, a number or a time is no ID.
+            if kind == "IDREF" or (kind is None and re.fullmatch(r"[^\W\d][\w.-]*", name)):
+                named.setdefault(area.get("FILEID", ""), []).append((name, area.sourceline))
+    return files | {
+        key: [replace(file, named_ids=tuple(ids)) for file in files.get(key, ())]
+        for key, ids in named.items()
+    }
 
 
 def read_record(root: etree._Element) -> Record:
@@ -95,14 +164,15 @@ def read_record(root: etree._Element) -> Record:
                 return descriptions[name].find(".//mods:mods", PREFIXES)
         return None
 
-    files: dict[str, list[FileReference]] = {}
-    for file in root.iterfind("mets:fileSec//mets:file", PREFIXES):
-        files.setdefault(file.get("ID", ""), []).extend(file_references(file))
-    unplaced = dict(files)
+    files = _with_named_ids(root, files_by_id(root))
+    unplaced, taken = dict(files), set[tuple[str, str]]()
     pages, shared = [], []
-    for div in root.iterfind("mets:structMap//mets:div", PREFIXES):
-        names = dict.fromkeys(div.xpath("mets:fptr//@FILEID", namespaces=PREFIXES))
-        shared += [file for name in names if name not in unplaced for file in files.get(name, [])]
+    for div in page_divs(root):
+        # Pages may each have a part of one file, such as one Page of an ALTO.
+        parts = {(pointer.attrib["FILEID"], part_of_file(pointer)) for pointer in pointers(div)}
+        names, repeated = file_ids(div), {name for name, _ in parts & taken}
+        shared += [file for name in names if name in repeated for file in files.get(name, [])]
+        taken |= parts
         if own := tuple(file for name in names for file in unplaced.pop(name, [])):
             pages.append(_page(div, mods_of(div), own))
     pages += [Page("page", tuple(rest)) for rest in unplaced.values() if rest]
@@ -111,6 +181,8 @@ def read_record(root: etree._Element) -> Record:
     dates = [] if issue is None else issue.findall("mods:originInfo/mods:dateIssued", PREFIXES)
     is_reel = root.find("mets:structMap/mets:div[@TYPE='np:reel']", PREFIXES) is not None
     target_reel = next((page.reel for page in pages if page.reel), "")
+    is_ndnp = root.xpath("mets:structMap/*[starts-with(@TYPE, 'np:')]", namespaces=PREFIXES)
+    others = root.iterfind("mets:structMap//mets:mptr", PREFIXES)
     return Record(
         pages=tuple(pages),
         shared=tuple(shared),
@@ -122,6 +194,8 @@ def read_record(root: etree._Element) -> Record:
             _text(root, "mets:amdSec//ndnp:reelTechMD/ndnp:startDate"),
             _text(root, "mets:amdSec//ndnp:reelTechMD/ndnp:endDate"),
         ),
+        description=None if is_ndnp else describe(root),
+        other_records=tuple((e.get(f"{{{XLINK}}}href", ""), e.sourceline) for e in others),
     )
 
 
@@ -139,4 +213,5 @@ def _page(
         reel=_text(mods, ".//mods:identifier[@type='reel number']"),
         sequence=_text(mods, ".//mods:identifier[@type='reel sequence number']"),
         printed_number=_text(mods, "mods:part/mods:detail[@type='page number']/mods:number"),
+        line=div.sourceline,
     )

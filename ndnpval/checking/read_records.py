@@ -3,6 +3,8 @@
 from dataclasses import replace
 
 from ndnpval.base.findings import Finding
+from ndnpval.batch.faults import PATH_UNSAFE
+from ndnpval.batch.not_checked import not_checked
 from ndnpval.batch.paths import Located
 from ndnpval.checking.check_files import master_tasks
 from ndnpval.checking.context import Context
@@ -50,9 +52,13 @@ def _read(context: Context, found: Found, document: CheckedDocument | Finding) -
         return Read(found, [document])
     findings = list(document.findings)
     files: dict[str, Located] = {}
-    for reference in document.record.files if document.record else ():
-        if file := context.folder.locate(reference.href, found.name, reference.line, findings):
-            files[reference.href] = file
+    if document.record:
+        # A profile may refuse a URL outright, and then has said all there is to say.
+        refused = {finding.line for finding in findings if finding.rule == PATH_UNSAFE.id}
+        findings += [f for f in not_checked(found.name, document.record) if f.line not in refused]
+        for listed in (file for file in document.record.files if not file.is_url):
+            if file := context.folder.locate_listed(listed.href, found.name, listed.line, findings):
+                files[listed.href] = file
     return Read(
         found,
         context.judge(findings, found.name if document.already_signed else None),

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 from ndnpval.base.findings import Finding
 from ndnpval.batch.faults import FILE_MISSING, PATH_BACKSLASH
-from ndnpval.batch.paths import DETACHED_SUFFIX, BatchFolder, Located, source_name
+from ndnpval.batch.paths import DETACHED_SUFFIX, BatchFolder, Located, is_url, source_name
 from ndnpval.checking.runner import Runner, Task
 from ndnpval.checking.tasks import FixityTask, check_fixity, read_signed
 from ndnpval.trust import faults
@@ -66,8 +66,11 @@ def plan_fixities(
         _plan(document, file, Listed(file.name if file else "", fixities))
         return
     for listed in evidence.files if evidence.kind == "record" else ():
+        # ndnpval gives no digest for a file at a URL. One that has a digest must be found.
+        if evidence.event and is_url(listed.href) and not listed.fixities:
+            continue
         findings: list[Finding] = []
-        _plan(document, folder.locate(listed.href, document.name, None, findings), listed)
+        _plan(document, folder.locate_listed(listed.href, document.name, None, findings), listed)
         for finding in findings:
             if finding.rule == FILE_MISSING.id and listed.use.casefold() in allow_missing:
                 document.left_out[finding.file] = listed.use

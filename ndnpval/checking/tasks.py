@@ -27,6 +27,7 @@ from ndnpval.trust.signed_copy import Described
 from ndnpval.trust.validation_event import claims_in
 
 _LINE_END_CHECK_BYTES = 50_000_000
+_HEAD_BYTES = 65536
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,10 @@ class FileTask(Task):
     deep: bool
     # Of the checksums that its record states.
     stated_algorithms: tuple[str, ...] = ()
+    # The IDs in it that its record's areas name.
+    named_ids: tuple[str, ...] = ()
+    # Only its name suggests that it is ALTO, so its root element decides.
+    may_be_other_xml: bool = False
 
 
 @dataclass(frozen=True)
@@ -122,19 +127,41 @@ def check_file(task: FileTask) -> Hashed[Described]:
 
 
 def check_source(task: FileTask, source: Source) -> Hashed[Described]:
-    name = task.file.name
+    name, profile = task.file.name, open_profile(task.profile)
     reading = Reading(name, "")
-    if task.format:
-        reading = formats.read(task.format, source, name, deep=task.deep)
+    if format_name := _format_of(task, source):
+        own = profile.alto_namespaces if format_name == "alto" else ()
+        reading = formats.read(format_name, source, name, deep=task.deep, namespaces=own)
+    _note_absent_ids(task, source, reading)
     stated = task.stated_algorithms
     digests, [digest, *others] = hash_blocks(source.blocks(), task, "sha256", *stated)
     if reading.tree is not None:
-        profile = open_profile(task.profile)
-        reading.findings += profile.check_document(reading.format, reading.tree, name)
+        reading.findings += profile.check_file_tree(reading.format, reading.tree, name)
         reading.tree = None
     reading.findings = merge_repeats(reading.findings)
     fixity = Fixity("sha256", digest, source.size)
     return Hashed(Described(fixity, reading, dict(zip(stated, others, strict=True))), digests)
+
+
+def _format_of(task: FileTask, source: Source) -> str | None:
+    if task.format == "alto" and task.may_be_other_xml:
+        # What has no root is broken, and either reader says so.
+        root = xml.root_name(source.read_at(0, _HEAD_BYTES))
+        return "alto" if root is None or root.lower() == "alto" else "xml"
+    return task.format
+
+
+def _note_absent_ids(task: FileTask, source: Source, reading: Reading) -> None:
+    """Of those that the record's areas name. An image has none, and a PDF's are not known."""
+    wanted = set(task.named_ids)
+    if not wanted or not reading.facts or reading.format == "pdf":
+        return
+    if reading.format in ("alto", "xml"):
+        root = xml.parse(source.read_all(xml.MAX_BYTES)) if reading.tree is None else reading.tree
+        path = "//@ID" if reading.format == "alto" else "//@ID | //@id | //@xml:id"
+        wanted -= {name.strip() for name in root.xpath(path, smart_strings=False)}
+    for name in sorted(wanted):
+        reading.add("absent_id", name)
 
 
 def read_signed(task: Task) -> Hashed[Evidence]:

@@ -20,6 +20,7 @@ from ndnpval.base.findings import (
 from ndnpval.batch import bags
 from ndnpval.batch.delivery import Delivery, find_signed_copy, unlisted_records
 from ndnpval.batch.faults import PATH_BACKSLASH
+from ndnpval.batch.not_checked import not_checked
 from ndnpval.batch.paths import DETACHED_SUFFIX, source_name
 from ndnpval.checking.bag_manifests import check_bag, open_bag
 from ndnpval.checking.find_dvv_sources import plan_dvv_sources
@@ -226,6 +227,9 @@ class Verification:
             self._judge(document, kind)
             if document.evidence and document.evidence.kind == kind:
                 plan_fixities(document, self.folder, allow_missing)
+                if document.evidence.record and document.evidence.event:
+                    outside = not_checked(document.name, document.evidence.record)
+                    document.findings += [replace(f, severity=Severity.WARNING) for f in outside]
         self.members += documents
 
     def _judge(self, document: SignedDocument, kind: str) -> None:

@@ -47,13 +47,14 @@ def read(source: Source, reading: Reading) -> None:
         reading.findings.append(error.finding(reading.name))
         return
     namespace = xml.namespace(root)
-    if xml.local_name(root) != "alto" or namespace not in _MAJOR_VERSIONS:
+    versions = dict.fromkeys(reading.own_namespaces, 1) | _MAJOR_VERSIONS
+    if xml.local_name(root) != "alto" or namespace not in versions:
         found = f"the root element is {xml.local_name(root)} in the namespace {quoted(namespace)}"
         reading.report(faults.ALTO_ROOT, found, line=root.sourceline)
         return
     reading.tree = root
     reading.labels.update(_LABELS)
-    reading.add("version", _MAJOR_VERSIONS[namespace], line=root.sourceline)
+    reading.add("version", versions[namespace], line=root.sourceline)
     reading.add("encoding", xml_encoding.name_of(data), line=1)
     _read_description(root, reading)
     _read_pages(root, reading)

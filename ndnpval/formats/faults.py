@@ -142,6 +142,8 @@ TIFF_ALIGNMENT = Rule(
 
 JP2_INVALID = Rule("jpeg2000_invalid", "a valid JP2 file (JPEG 2000 Part 1)", _AGAIN, fixed=True)
 
+JPEG_MALFORMED = Rule("jpeg_malformed", "a JPEG that decodes", _AGAIN, fixed=True)
+PNG_MALFORMED = Rule("png_malformed", "a well-formed PNG", _AGAIN, fixed=True)
 PDF_MALFORMED = Rule("pdf_malformed", "a well-formed PDF", _AGAIN, fixed=True)
 PDF_IRREGULAR = Rule(
     "pdf_irregular",

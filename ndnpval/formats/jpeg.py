@@ -4,7 +4,7 @@ import re
 import struct
 from typing import NamedTuple
 
-from ndnpval.formats import level_faults, pixel_limit
+from ndnpval.formats import faults, pixel_limit
 from ndnpval.formats.reading import Reading
 from ndnpval.formats.source import NotTestedError, Source
 
@@ -106,6 +106,11 @@ def _tables(segments: list[tuple[int, bytes]], kind: int) -> set[int]:
     return numbers
 
 
+def add_facts(frame: Frame, reading: Reading) -> None:
+    for name, value in zip(("bit_depth", "height", "width", "components"), frame, strict=False):
+        reading.add(name, value)
+
+
 def read(source: Source, reading: Reading) -> None:
     import pikepdf
 
@@ -113,10 +118,9 @@ def read(source: Source, reading: Reading) -> None:
     try:
         frame = read_frame(data)
     except JpegError as error:
-        reading.report(level_faults.JPEG_MALFORMED, str(error))
+        reading.report(faults.JPEG_MALFORMED, str(error))
         return
-    for name, value in zip(("bit_depth", "height", "width", "components"), frame, strict=False):
-        reading.add(name, value)
+    add_facts(frame, reading)
     pixel_limit.check_size(frame.width, frame.height)
     # Through qpdf's libjpeg, because Pillow passes over the decoder's word of corrupt data.
     with pikepdf.new() as scratch:
@@ -127,4 +131,4 @@ def read(source: Source, reading: Reading) -> None:
             complaint = " ".join((*scratch.get_warnings(), str(error)))
             if not frame.is_usual or _UNSUPPORTED.search(complaint):
                 raise NotTestedError("there is no decoder for this kind of JPEG") from None
-            reading.report(level_faults.JPEG_MALFORMED, "its compressed data is corrupt")
+            reading.report(faults.JPEG_MALFORMED, "its compressed data is corrupt")

@@ -4,7 +4,7 @@ import struct
 import zlib
 from collections.abc import Iterator
 
-from ndnpval.formats import level_faults, pixel_limit
+from ndnpval.formats import faults, pixel_limit
 from ndnpval.formats.reading import Reading, yes_no
 from ndnpval.formats.source import Source
 
@@ -61,7 +61,7 @@ def read(source: Source, reading: Reading) -> None:
         rows = _row_lengths(width, height, depth * samples, bool(interlace))
         _check_rows([data for kind, data in rest if kind == b"IDAT"], rows)
     except _PngError as error:
-        reading.report(level_faults.PNG_MALFORMED, str(error))
+        reading.report(faults.PNG_MALFORMED, str(error))
 
 
 def _chunks(data: memoryview) -> Iterator[tuple[bytes, memoryview]]:

@@ -10,6 +10,8 @@ _DUBLIN_CORE = {
 
 _DEEP = {"blank": "with --deep: yes if the image has next to no marks inside its margins"}
 
+_PIXELS = {"width": "pixels across", "height": "pixels down", "bit_depth": "bits a sample"}
+
 # In the order of their codes in a codestream.
 PROGRESSIONS = ("LRCP", "RLCP", "RPCL", "PCRL", "CPRL")
 FILTERS = ("9-7 irreversible", "5-3 reversible")
@@ -106,6 +108,14 @@ PROPERTIES = {
         "lang": "each value of the attribute LANG",
         "dangling_reference": "a reference, such as STYLEREFS, to an ID that nothing has",
     },
+    "jpeg": {**_PIXELS, "components": "the number of components"},
+    "png": {
+        **_PIXELS,
+        "colour_space": 'such as "greyscale", "RGB" or "palette"',
+        "interlaced": "yes or no",
+    },
+    "text": {"encoding": '"UTF-8", "UTF-16" or "unknown"'},
+    "xml": {"root": 'the root element\'s name, such as "mets"', "namespace": "its namespace"},
 }
 
 

@@ -48,6 +48,8 @@ class Reading:
     # With `deep`: the image in grey, squeezed into a square of LIKENESS_SIDE.
     likeness: bytes = b""
     tree: "etree._Element | None" = None
+    # Those that the profile has a schema for. A library may keep ALTO in a namespace of its own.
+    own_namespaces: tuple[str, ...] = ()
 
     def add(self, name: str, *values: Value, line: int | None = None, times: int = 1) -> None:
         self.facts.setdefault(name, []).append(Fact(values, line, times))

@@ -10,13 +10,15 @@ from lxml import etree
 
 from ndnpval import formats
 from ndnpval.base.findings import Finding
-from ndnpval.base.table_dates import DateColumn
 from ndnpval.batch import batch_file
-from ndnpval.batch.delivery import Delivery, kind_of
+from ndnpval.batch.delivery import Delivery, alto_among, kind_of
+from ndnpval.batch.description import day_of, describe
 from ndnpval.batch.documents import read_xml_bytes
+from ndnpval.batch.inner_records import without_inner_records
 from ndnpval.batch.namespaces import PREFIXES
 from ndnpval.batch.paths import BatchFolder, Located, is_leftover, signed_name, source_name
-from ndnpval.batch.record import file_references
+from ndnpval.batch.record import files_by_id
+from ndnpval.batch.structure import file_ids, maps_of_type, page_divs
 from ndnpval.checking.runner import Hashed, Runner, Task
 from ndnpval.checking.tasks import hash_blocks
 from ndnpval.formats import xml
@@ -25,8 +27,6 @@ from ndnpval.review.faults import NOT_REVIEWED
 
 # The JP2 first, as its small sizes are the quickest to decode.
 _IMAGE_FORMATS = ("jp2", "tiff", "pdf")
-_PAGE_DIVISIONS = etree.XPath(".//mets:div[mets:fptr or @TYPE='np:page']", namespaces=PREFIXES)
-_FILE_IDS = etree.XPath("mets:fptr//@FILEID", namespaces=PREFIXES, smart_strings=False)
 
 
 @dataclass(eq=False, slots=True)
@@ -71,7 +71,7 @@ class Issue:
 
     @property
     def dates_as_printed(self) -> list[datetime.date]:
-        return list(filter(None, map(_date, self.questionable_dates)))
+        return list(filter(None, map(day_of, self.questionable_dates)))
 
     @property
     def label(self) -> str:
@@ -123,7 +123,7 @@ def _listed(folder: BatchFolder, name: str) -> list[tuple[Issue, Located | None]
         is_sound = xml.parse(data) is not None
     listed: dict[str, tuple[Issue, Located | None]] = {}
     for entry in () if root is None else batch_file.read_batch(root).entries:
-        if entry.element != "issue":
+        if entry.element not in ("issue", "record"):
             continue
         spellings = filter(None, (entry.path, source_name(entry.path), signed_name(entry.path)))
         file = next(filter(None, (folder.locate(s, name, None, []) for s in spellings)), None)
@@ -131,13 +131,13 @@ def _listed(folder: BatchFolder, name: str) -> list[tuple[Issue, Located | None]
         issue = Issue(
             file.name if file else entry.path.replace("\\", "/").removeprefix("./"),
             lccn=said("lccn", "").strip(),
-            date=_date(said("issueDate", "")),
+            date=day_of(said("issueDate", "")),
             edition=said("editionOrder", "").strip().lstrip("0"),
         )
         listed.setdefault(issue.name, (issue, file))
     if not (is_sound and listed):
         # The part of the batch file that is lost may have listed them.
-        for record in _other_records(folder, listed):
+        for record in without_inner_records(folder, list(_other_records(folder, listed))):
             listed[record] = Issue(record), folder.open(record, [])
     return list(listed.values())
 
@@ -156,21 +156,12 @@ def _other_records(folder: BatchFolder, known: Iterable[str]) -> Iterator[str]:
 
 def _find_files(folder: BatchFolder, issue: Issue) -> None:
     for page in issue.pages:
-        by_format = {formats.format_by_name(href): href for href in reversed(page.references)}
-
-        def found(*wanted: str, hrefs: dict[str | None, str] = by_format) -> Located | None:
-            # docWorks writes file://./ before a relative path.
-            paths = (hrefs[name].removeprefix("file://") for name in wanted if name in hrefs)
-            return next(filter(None, (folder.locate(p, issue.name, None, []) for p in paths)), None)
-
-        page.alto, page.image = found("alto"), found(*_IMAGE_FORMATS)
-
-
-def _date(text: str) -> datetime.date | None:
-    try:
-        return DateColumn((), "dmy" if "." in text else None).read(text)
-    except ValueError:
-        return None
+        by_format: dict[str | None, list[Located]] = {}
+        for href in page.references:
+            if file := folder.locate_listed(href, issue.name, None, []):
+                by_format.setdefault(formats.format_by_name(href), []).append(file)
+        page.alto = alto_among(by_format.get("alto", []))
+        page.image = next((by_format[key][0] for key in _IMAGE_FORMATS if key in by_format), None)
 
 
 def _read_record(task: Task) -> Hashed[Issue | None]:
@@ -185,11 +176,9 @@ def _read_record(task: Task) -> Hashed[Issue | None]:
 
 
 def _issue_in(root: etree._Element, name: str) -> Issue | None:
-    maps = root.findall("mets:structMap", PREFIXES)
-    physical = next((m for m in maps if m.get("TYPE", "").lower() == "physical"), None)
     top = root.find("mets:structMap/mets:div[@TYPE='np:issue']", PREFIXES)
     # Other programmes have records of single pages too, which describe nothing.
-    is_other_issue = physical is not None and root.find("{*}dmdSec") is not None
+    is_other_issue = maps_of_type(root, "physical") and root.find("{*}dmdSec") is not None
     if top is None and not is_other_issue and "newspaper:issue" not in root.get("TYPE", ""):
         return None
     sections = {section.get("ID"): section for section in root.iterfind("{*}dmdSec")}
@@ -198,25 +187,23 @@ def _issue_in(root: etree._Element, name: str) -> Issue | None:
         names = [] if div is None else div.get("DMDID", "").split()
         return next((sections[name] for name in names if name in sections), None)
 
-    hrefs = {
-        file.get("ID"): [reference.href for reference in file_references(file)]
-        for file in root.iterfind("mets:fileSec//mets:file", PREFIXES)
-    }
-    pages = []
-    holder = next(element for element in (top, physical, root) if element is not None)
-    for position, div in enumerate(_PAGE_DIVISIONS(holder), 1):
+    files, pages = files_by_id(root), []
+    for position, div in enumerate(page_divs(root), 1):
         mods = description(div)
-        references = tuple(href for file in _FILE_IDS(div) for href in hrefs.get(file, ()))
+        references = tuple(file.href for key in file_ids(div) for file in files.get(key, ()))
         reel = _text(mods, "mods:identifier[@type='reel number']")
         pages.append(Page(position, references, _detail(mods, "page number"), reel))
-    # Other programmes spread an issue's description over several sections.
+    if top is None and is_other_issue:
+        said = describe(root, name)
+        title, date = said.title or said.title_id, day_of(said.day)
+        return Issue(name, "", title, date, said.edition, said.volume, said.number, pages=pages)
     mods = root if (own := description(top)) is None else own
     dates = [(d.get("qualifier"), xml.text_of(d)) for d in mods.iter("{*}dateIssued")]
     return Issue(
         name,
         lccn=_text(mods, "mods:identifier[@type='lccn']"),
         title=re.sub(r"[,\s]*\d{4}-\d\d-\d\d.*", "", " ".join(root.get("LABEL", "").split())),
-        date=next(filter(None, (_date(text) for doubt, text in dates if not doubt)), None),
+        date=next(filter(None, (day_of(text) for doubt, text in dates if not doubt)), None),
         edition=_detail(mods, "edition").lstrip("0"),
         volume=_detail(mods, "volume"),
         number=_detail(mods, "issue"),

@@ -14,7 +14,7 @@ from ndnpval.base.findings import Rule, Severity, rules_in
 from ndnpval.base.system_files import is_system_file
 from ndnpval.batch import faults as batch_faults
 from ndnpval.batch.namespaces import PREFIXES
-from ndnpval.formats import FORMATS
+from ndnpval.formats import FORMATS, LISTED_FORMATS
 from ndnpval.formats import faults as format_faults
 from ndnpval.rules import faults
 from ndnpval.rules.checkit import TagRules, read_tag_rules
@@ -147,7 +147,7 @@ class _Loader:
         profile.name = table.get("name", str, table.path.parent.name)
         profile.formats = _formats(table, "formats") or profile.formats or list(FORMATS)
         uses = table.table("uses")
-        profile.uses.update({use: found for use in uses.values for found in _formats(uses, use)})
+        profile.uses.update({use: found for use in uses.values if (found := _formats(uses, use))})
         for name, kind in table.tables("documents").items():
             self._read_document_kind(name, kind)
         for index, name in enumerate(table.texts("cross_checks")):
@@ -177,7 +177,7 @@ class _Loader:
         kind = self.profile.documents.setdefault(name, DocumentKind())
         kind.match = table.get("match", str, kind.match)
         kind.listed_as += table.texts("listed_as")
-        if name not in ("batch", "alto"):
+        if name not in ("batch", "alto") and (name != "xml" or kind.match):
             if not kind.match:
                 known = suggestion(name, {*self.profile.documents} - {name})
                 raise table.fault(f"a new kind of record needs match, an XPath.{known}")
@@ -210,6 +210,7 @@ def _check_xpath(match: str, table: Table) -> None:
 def _formats(table: Table, key: str) -> list[str]:
     names = table.texts(key)
     for index, name in enumerate(names):
-        if name not in FORMATS:
-            raise table.fault(f"{name} is none of the formats {', '.join(FORMATS)}.", key, index)
+        if name not in LISTED_FORMATS:
+            known = ", ".join(LISTED_FORMATS)
+            raise table.fault(f"{name} is none of the formats {known}.", key, index)
     return names

@@ -7,7 +7,7 @@ from lxml import etree
 
 from ndnpval.base.findings import Finding, Rule, Severity
 from ndnpval.batch.namespaces import PREFIXES
-from ndnpval.formats import format_by_name
+from ndnpval.formats import COMPANIONS, LISTED_FORMATS, format_by_name
 from ndnpval.formats.reading import Facts, Reading
 from ndnpval.rules import faults
 from ndnpval.rules.checkit import TagRules
@@ -44,7 +44,7 @@ class Profile:
     location: str = ""
     digest: str = ""
     formats: list[str] = field(default_factory=list)
-    uses: dict[str, str] = field(default_factory=dict)
+    uses: dict[str, list[str]] = field(default_factory=dict)
     documents: dict[str, DocumentKind] = field(default_factory=dict)
     property_rules: dict[str, PropertyRule] = field(default_factory=dict)
     tag_rules: TagRules | None = None
@@ -71,8 +71,26 @@ class Profile:
         return None
 
     def format_of(self, use: str, name: str) -> str | None:
-        found = self.uses.get(use) or format_by_name(name)
+        """By its use if the profile settles that, and otherwise by its name."""
+        allowed = self.uses.get(use) or self.formats
+        by_name = format_by_name(name, LISTED_FORMATS)
+        if by_name not in allowed:
+            by_name = format_by_name(name, COMPANIONS)
+        found = by_name if by_name in allowed or use not in self.uses else allowed[-1]
         return found if found in self.formats else None
+
+    def may_be_other_xml(self, use: str) -> bool:
+        """Whether a file that is named like ALTO is ALTO only if its root element says so."""
+        return "xml" in self.uses.get(use, ["xml"])
+
+    @property
+    def alto_namespaces(self) -> list[str]:
+        return [schema.namespace for schema in self.documents.get("alto", DocumentKind()).schemas]
+
+    def check_file_tree(self, format_name: str, root: etree._Element, name: str) -> list[Finding]:
+        """A kind of record may have a format's name, and its schemas are not for that format."""
+        kind = self.documents.get(format_name)
+        return kind.check(root, name) if kind and not (kind.match and format_name == "xml") else []
 
     def check_document(self, kind: str, root: etree._Element, name: str) -> list[Finding]:
         return self.documents[kind].check(root, name) if kind in self.documents else []

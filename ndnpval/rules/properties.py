@@ -14,6 +14,8 @@ CONTEXT = {
     "role": '"page", "target" or "technical_target"',
     "form": 'the original\'s form, such as "microfilm"; absent for a file checked alone',
     "use": 'the file\'s USE in its record, such as "master"',
+    "group": "the USE and the ID of each fileGrp around the file",
+    "master": "yes for a page's master, and for a TIFF or JP2 that is checked alone",
     "page_has_words": '"no" if the page\'s ALTO has no words, otherwise "yes"',
 }
 

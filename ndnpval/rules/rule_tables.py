@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from ndnpval.base.findings import Rule, Severity, quoted
-from ndnpval.formats import FORMATS
+from ndnpval.formats import LISTED_FORMATS
 from ndnpval.formats.properties import FILTERS, PROGRESSIONS, PROPERTIES, meaning_of
 from ndnpval.rules.language import LanguageError, parse_check, parse_condition
 from ndnpval.rules.profile import Profile
@@ -87,7 +87,7 @@ def _parse(table: Table, key: str, parse: Callable[[str], _T]) -> tuple[_T, ...]
 def _check_subjects(rule: PropertyRule, table: Table) -> None:
     """With a misspelt property or value, a rule could never fail."""
     if not rule.formats:
-        raise table.fault(f"the rule needs formats, from {', '.join(FORMATS)}.")
+        raise table.fault(f"the rule needs formats, from {', '.join(LISTED_FORMATS)}.")
     named = [("when", index, when.subject, when.test) for index, when in enumerate(rule.when)]
     for index, check in enumerate(rule.checks):
         named += [("check", index, subject, check.test) for subject in check.subjects]

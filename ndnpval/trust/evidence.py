@@ -80,8 +80,8 @@ def _files_of_record(root: etree._Element, *, legacy: bool) -> tuple[Listed, ...
         own = [sections[name] for name in file.get("ADMID", "").split() if name in sections]
         fixities = tuple(f for section in own for f in premis.fixities_in(section, legacy=legacy))
         image_id = mix.image_id_in(sorted(own, key=lambda section: places.get(section, -1)))
-        files += [
-            Listed(reference.href, fixities, reference.use, image_id)
-            for reference in record.file_references(file)
-        ]
+        references = record.file_references(file)
+        # Of a file that is both here and at a URL, the digest is of the one here.
+        here = [reference for reference in references if not reference.is_url]
+        files += [Listed(one.href, fixities, one.use, image_id) for one in here or references]
     return tuple(files)

@@ -8,7 +8,7 @@ from lxml import etree
 from ndnpval.batch.batch_file import entry_elements
 from ndnpval.batch.namespaces import METS, NDNPVAL, PREFIXES
 from ndnpval.batch.record import file_references
-from ndnpval.formats import FORMATS
+from ndnpval.formats import LISTED_FORMATS
 from ndnpval.formats.reading import Reading
 from ndnpval.formats.xml import append
 from ndnpval.trust import mix, premis
@@ -45,7 +45,7 @@ def signed_record(
     if "digSig" in sections.taken:
         raise SigningError('it uses the ID "digSig", which is the signature\'s')
     for file in root.iterfind("mets:fileSec//mets:file", PREFIXES):
-        for reference in file_references(file):
+        for reference in (one for one in file_references(file) if not one.is_url):
             described = files[reference.href]
             if described.reading.format in ("tiff", "jp2"):
                 data = sections.add("techMD", f"mix{reference.id}", "NISOIMG", file)
@@ -70,7 +70,9 @@ class _Sections:
         self.taken = set(root.xpath("//@ID", smart_strings=False))
         self.added: list[etree._Element] = []
         holder = root.find("mets:amdSec", PREFIXES)
-        if holder is None:
+        # docWorks has an amdSec for each image, and all that is in it describes that image.
+        owners = " ".join(root.xpath("//@ADMID", smart_strings=False)).split()
+        if holder is None or holder.get("ID") in owners:
             holder = append(root, "amdSec")
             earlier = list(root.iterchildren(f"{{{METS}}}metsHdr", f"{{{METS}}}dmdSec"))
             root.insert(root.index(earlier[-1]) + 1 if earlier else 0, holder)
@@ -98,7 +100,7 @@ class _Sections:
 
 def _describe(parent: etree._Element, path: str, file: Described) -> None:
     reading = file.reading
-    known = FORMATS.get(reading.format)
+    known = LISTED_FORMATS.get(reading.format)
     premis.add_object(
         parent,
         path,

@@ -1,24 +1,25 @@
 """The pages of a METS record, as far as it can be read. A faulty record must still be shown."""
 
 import posixpath
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from lxml import etree
 
 from ndnpval import formats
 from ndnpval.base.errors import cause
+from ndnpval.batch.delivery import alto_among
+from ndnpval.batch.description import Description, describe
 from ndnpval.batch.documents import parse_document, read_xml_bytes
 from ndnpval.batch.namespaces import PREFIXES
 from ndnpval.batch.paths import BatchFolder, Located
-from ndnpval.batch.record import FileReference, Record, file_references, read_record
+from ndnpval.batch.record import FileReference, Record, files_by_id, read_record
+from ndnpval.batch.structure import file_ids, page_divs
 from ndnpval.formats import xml
 from ndnpval.formats.source import TooLargeError
 from ndnpval.viewer.fields import Section, sections_of
 
 IMAGE_FORMATS = ("tiff", "jp2", "pdf", "jpeg", "png")
-_OTHER_SUFFIXES = {".jpg": "jpeg", ".jpeg": "jpeg", ".png": "png"}
-_PAGES = "mets:structMap//mets:div[mets:fptr or @TYPE='np:page' or @TYPE='np:target']"
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,8 @@ class Page:
 
 
 def format_of(name: str) -> str | None:
-    return formats.format_by_name(name) or _OTHER_SUFFIXES.get(posixpath.splitext(name)[1].lower())
+    found = formats.format_by_name(name, formats.LISTED_FORMATS)
+    return found if found in (*IMAGE_FORMATS, "alto") else None
 
 
 def read_leniently(file: Located | None) -> tuple[etree._Element | None, str]:
@@ -77,17 +79,21 @@ class RecordContents:
         return None if self._root is None else read_record(self._root)
 
     @cached_property
+    def description(self) -> Description | None:
+        """Of a record that is not NDNP's."""
+        is_other = self.record and self.record.description
+        return describe(self._root, self.name) if self._root is not None and is_other else None
+
+    @cached_property
     def pages(self) -> list[Page]:
         if self._root is None:
             return []
-        references: dict[str, list[FileReference]] = {}
-        for file in self._root.iterfind("mets:fileSec//mets:file", PREFIXES):
-            references.setdefault(file.get("ID", ""), []).extend(file_references(file))
+        references = files_by_id(self._root)
         descriptions = {section.get("ID"): section for section in self._root.iterfind("{*}dmdSec")}
         pages = []
-        for number, div in enumerate(self._root.xpath(_PAGES, namespaces=PREFIXES), 1):
-            names = dict.fromkeys(div.xpath("mets:fptr//@FILEID", namespaces=PREFIXES))
-            files = tuple(self._file(r) for name in names for r in references.get(name, []))
+        for number, div in enumerate(page_divs(self._root), 1):
+            listed = (one for name in file_ids(div) for one in references.get(name, []))
+            files = _with_one_alto([self._file(one) for one in listed if not one.is_url])
             own = tuple(div.get("DMDID", "").split())
             mods = next((descriptions[name] for name in own if name in descriptions), div)
             remark = xml.text_of(mods.find(".//mods:note[@type='noteAboutReproduction']", PREFIXES))
@@ -105,10 +111,19 @@ class RecordContents:
         return sections_of(self._root, lambda name: name not in of_pages)
 
     def _file(self, reference: FileReference) -> PageFile:
-        located = self._folder.locate(reference.href, self.name, None, [])
-        stated = posixpath.join(posixpath.dirname(self.name), reference.href.replace("\\", "/"))
+        located = self._folder.locate_listed(reference.href, self.name, None, [])
+        path = self._folder.path_in(reference.href, self.name).replace("\\", "/")
+        stated = posixpath.join(posixpath.dirname(self.name), path)
         name = located.name if located else posixpath.normpath(stated)
         return PageFile(name, format_of(name), located)
+
+
+def _with_one_alto(files: list[PageFile]) -> tuple[PageFile, ...]:
+    alto = alto_among([file.located for file in files if file.format == "alto" and file.located])
+    return tuple(
+        replace(f, format=None) if f.format == "alto" and f.located not in (None, alto) else f
+        for f in files
+    )
 
 
 def _label(div: etree._Element, mods: etree._Element, number: int) -> str:
@@ -116,4 +131,5 @@ def _label(div: etree._Element, mods: etree._Element, number: int) -> str:
         is_technical = div.xpath("../@TYPE='np:techtargetreel'")
         return f"{'Technical target' if is_technical else 'Target'} {number}"
     printed = xml.text_of(mods.find(".//mods:detail[@type='page number']/mods:number", PREFIXES))
+    printed = printed or div.get("ORDERLABEL", "")
     return f"Page {number}" + (f" (printed {printed})" if printed not in ("", str(number)) else "")

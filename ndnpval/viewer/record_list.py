@@ -16,6 +16,7 @@ from ndnpval.batch import bags
 from ndnpval.batch.batch_file import Entry, read_batch
 from ndnpval.batch.delivery import batch_file_in, find_signed_copy, kind_of
 from ndnpval.batch.documents import read_xml_bytes
+from ndnpval.batch.inner_records import without_inner_records
 from ndnpval.batch.paths import BatchFolder, Located, is_leftover, signed_name, source_name
 from ndnpval.formats.source import TooLargeError
 from ndnpval.viewer.record_contents import RecordContents, read_leniently
@@ -33,6 +34,8 @@ class ListedRecord:
     lccn: str = ""
     date: datetime.date | None = None
     number: str = ""
+    # Of an issue that is not NDNP's. Its `lccn` is then whatever tells its newspaper from others.
+    title: str = ""
 
     @property
     def label(self) -> str:
@@ -132,7 +135,9 @@ class RecordList:
         titles: dict[str, str] = {}
         for item in self.items:
             if item.kind == "issue" and item.lccn not in titles:
-                name = re.sub(r"[,\s]*\d{4}-\d\d-\d\d.*", "", self.contents(item).label)
+                name = re.sub(
+                    r"[,\s]*\d{4}-\d\d-\d\d.*", "", item.title or self.contents(item).label
+                )
                 titles[item.lccn] = name or item.lccn or "No LCCN"
         return titles
 
@@ -164,7 +169,11 @@ class RecordList:
             file = folder.locate(entry.path, name, None, [])
             path = file.name if file else posixpath.normpath(entry.path.replace("\\", "/"))
             source = source_name(path) if source_name(name) else None
-            items.append(_of_entry(entry, (source and folder.find(source)) or path))
+            path = (source and folder.find(source)) or path
+            if entry.element == "record":  # Such an entry says nothing but the path.
+                items.append(_of_record(RecordContents(folder, path, self.locate(path, folder))))
+            else:
+                items.append(_of_entry(entry, path))
         return items
 
     def _found(self) -> list[ListedRecord]:
@@ -173,10 +182,10 @@ class RecordList:
         if len(names) == _FILES_SEARCHED:
             self.fault = "This folder is too large to search for records. Open one inside it."
             return []
-        records = []
+        records = {}
         for name in names:
             stem, suffix = posixpath.splitext(name)
-            is_ocr = any(stem + other in names for other in (".tif", ".jp2", ".pdf"))
+            is_ocr = any(stem + other in names for other in (".tif", ".jp2"))
             if (
                 suffix.lower() != ".xml"
                 or is_ocr
@@ -188,8 +197,10 @@ class RecordList:
             kind = kind_of(file.path) if file else None
             if kind == "batch":
                 return []  # A folder of batches. Each is opened on its own.
-            records += [file] if file and kind == "record" else []
-        return [_of_record(RecordContents(folder, file.name, file)) for file in records]
+            if kind == "record":
+                records[name] = file
+        outer = without_inner_records(folder, sorted(records))
+        return [_of_record(RecordContents(folder, name, records[name])) for name in outer]
 
 
 def holds_batch(folder: Path) -> bool:
@@ -227,4 +238,8 @@ def _of_record(contents: RecordContents) -> ListedRecord:
         )
     if record and record.reel:
         return ListedRecord(contents.name, "reel", number=record.reel)
+    said = contents.description
+    if said and said.day and (title := said.title or said.title_id):
+        key = said.title_id or title
+        return ListedRecord(contents.name, "issue", key, _date(said.day), said.edition, title)
     return ListedRecord(contents.name, "other")

@@ -6,7 +6,8 @@ import re
 from lxml import etree
 
 from ndnpval.archive.store.ledger import BATCH
-from ndnpval.batch.paths import source_name
+from ndnpval.batch.description import describe
+from ndnpval.batch.paths import composed, source_name
 from ndnpval.formats import xml
 from ndnpval.holdings.issue_id import issue_id
 from ndnpval.trust.evidence import Evidence
@@ -57,7 +58,20 @@ def identify(name: str, evidence: Evidence, root: etree._Element) -> tuple[str, 
         return kind, f"{lccn}/title"
     own = root.get("OBJID", "").strip()
     issue = record and issue_id(record.lccn, record.date, record.edition)
-    return ("issue", issue.package) if issue and not own else ("record", own)
+    if issue and not own:
+        return "issue", issue.package
+    source = claims.source if claims else name
+    return "record", own or (_made_id(root, source) if record and record.description else "")
+
+
+def _made_id(root: etree._Element, source: str) -> str:
+    """Few programmes give an OBJID. The record's name tells two editions of one day apart."""
+    said = describe(root, source)
+    title = said.title_id or "-".join(re.findall(r"\w+", composed(said.title).lower()))[:80]
+    if said.identifier or not (title and said.day):
+        return said.identifier
+    edition = f"ed-{said.edition}/" if said.edition else ""
+    return f"{title}/{said.day}/{edition}{posixpath.splitext(composed(source))[0]}"
 
 
 def former_id(root: etree._Element) -> str | None:

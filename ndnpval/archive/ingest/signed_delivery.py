@@ -99,7 +99,8 @@ def _incoming_packages(
         incoming = _incoming_package(document, keyring, time)
         if not incoming.id or split_name(incoming.id)[1] is not None:
             found = f"no id can be made from what this {incoming.kind} says of itself"
-            found += ": it has no OBJID" * (incoming.kind == "record" and not incoming.id)
+            if incoming.kind == "record" and not incoming.id:
+                found += ": it has no OBJID, no persistent identifier, and no title with a day"
         elif incoming.id in incoming_packages:
             found = f"{incoming_packages[incoming.id].source} has the id {incoming.id} too"
         elif not all(map(file_io.is_text, incoming.files)):

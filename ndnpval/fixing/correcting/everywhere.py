@@ -20,6 +20,7 @@ from ndnpval.fixing.moves import Moves
 from ndnpval.fixing.run import Run
 from ndnpval.fixing.stated_digests import renew_stated_digests, unlike_stated_digests
 from ndnpval.fixing.validation import Validation
+from ndnpval.formats import FORMATS
 
 
 def correct_everywhere(run: Run, validation: Validation, issues: list[Issue]) -> None:
@@ -83,5 +84,5 @@ def _editings(run: Run, issue: Issue, moves: dict[str, str]) -> list[tuple[Locat
         (file, PageFileCorrection(format_name, issue.old_id, issue.wording, renamed))
         for reference in issue.record.files
         if (file := issue.read.files.get(reference.href))
-        and (format_name := run.profile.format_of(reference.use, file.name))
+        and (format_name := run.profile.format_of(reference.use, file.name) or "") in FORMATS
     ]

@@ -116,8 +116,9 @@ class PageFileMends:
             located = (
                 (file.use, read.files[file.href]) for file in page.files if file.href in read.files
             )
-            files = {self._run.profile.format_of(use, f.name) or "": f for use, f in located}
-            for format_name, file in files.items():
+            own = [(self._run.profile.format_of(use, f.name) or "", f) for use, f in located]
+            files = dict(own)
+            for format_name, file in own:
                 rules = self._new_rules(validation, file, format_name)
                 if rules and read.is_signed_copy:
                     self._draft.remark(faults.is_signed_copy(read.name))

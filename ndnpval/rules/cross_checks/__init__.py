@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ndnpval.rules.cross_checks import batch, batch_file, layout, masters, page
+from ndnpval.rules.cross_checks import batch, batch_file, layout, masters, mets, page
 from ndnpval.rules.cross_checks.registry import CrossCheck
 
 # What these find in a record can change though neither it nor its files do.
@@ -10,6 +10,7 @@ BETWEEN_RECORDS = frozenset({*batch.CHECKS, *layout.CHECKS, *masters.CHECKS})
 
 CROSS_CHECKS: dict[str, CrossCheck[Any]] = {
     **page.CHECKS,
+    **mets.CHECKS,
     **batch.CHECKS,
     **layout.CHECKS,
     **batch_file.CHECKS,
