@@ -20,6 +20,7 @@ from ndnpval import archive as store
 from ndnpval import cli
 from ndnpval.cli import validationprocessor
 from tests.fixing.helpers import retag
+from tests.rules.mets_deliveries import write_issue
 from tests.support import CORPUS, DVV_KEYS, ROOT, copy_tree, lacking
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -138,6 +139,9 @@ class Scene:
         reel = next(CORPUS.glob("signed/*mnhi*/**/00295876384_1.xml"))
         self.words = {"BATCH": str(reel)}
         self.more = [f"--allow-missing={use}" for use in ("master", "service", "derivative", "ocr")]
+
+    def mets(self):
+        write_issue(self.folder / "ISSUES" / "1858-12-07_01")
 
     def profiles(self):
         self._example("my-profile/profile.toml")

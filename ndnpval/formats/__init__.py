@@ -73,7 +73,7 @@ def read(
         module_of(format_name).read(source, reading)
     elif source.size == 0:
         reading.report(faults.FILE_EMPTY, "the file is empty")
-    elif content and content != label:
+    elif content and content != label and (format_name, content) != ("xml", "HTML"):
         reading.report(faults.WRONG_FORMAT, f"the content is {content}", wanted=label)
     else:
         module_of(format_name).read(source, reading)

@@ -144,7 +144,7 @@ RULE = '[rules.other]\ncheck = "256; optional; any"\n[rules.ours]\nmend = "A che
         ('extend = "ndnp" # here', "Did you mean extends?"),
         ('extends = "nope" # here', "no profile nope"),
         ('extends = "." # here', "extends itself"),
-        ('formats = [\n"tiff",\n"png", # here\n]', "png is none of"),
+        ('formats = [\n"tiff",\n"gif", # here\n]', "gif is none of"),
         ('include = [\n"gone.toml", # here\n]', "no file gone.toml"),
         ('cross_checks = [\n"file_shared",\n"file_share", # here\n]', "Did you mean file_shared?"),
         ('[uses]\nmaster = "tiff"\nservice = "jpg" # here', "jpg is none of"),

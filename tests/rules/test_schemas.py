@@ -72,9 +72,6 @@ ADDITIONS = {
 # Each intended difference: a pattern, the XSD, and words from the comment that gives its reason.
 _BOX = "@(HPOS|VPOS|WIDTH|HEIGHT)"
 INTENDED = [
-    ("mets.* refuses: FLocat repeated", "mets", "One place"),
-    ("mets.* refuses: mptr added", "mets", "No mptr"),
-    ("mets.* refuses: behaviorSec added", "mets", "No behaviorSec"),
     ("mods.* accepts: genre [+].*", "mods", "only their names"),
     ("MARC.* refuses: record emptied", "marcxml", "it tells a bibliographic record"),
     (f"alto.* refuses: String -{_BOX}", "alto-core", "to mark search hits"),
