@@ -74,7 +74,7 @@ def describe(root: etree._Element, name: str = "") -> Description:
         edition=(detail("edition") or (edition[1] if edition else "")).lstrip("0"),
         volume=detail("volume"),
         number=detail("issue") or next(numbers, ""),
-        identifier=_identifier(root, [section for div in own for section in sections_of(div)]),
+        identifier=_identifier(root, [s for div in own for s in sections_of(div)], bool(day)),
     )
 
 
@@ -93,11 +93,14 @@ def _is_issue(div: etree._Element) -> bool:
 def _divs_of_the_whole(root: etree._Element) -> list[etree._Element]:
     """The issue's div and those around it, the nearest first. An article's is none of them."""
     divs: list[etree._Element] = []
+    pages = page_divs(root)
     for logical in maps_of_type(root, "logical")[:1]:
-        inner = next(filter(_is_issue, logical.iter(_DIV)), None)
+        # The record of a year has divs for its issues too, which only point to their records.
+        own = (d for d in logical.iter(_DIV) if (_is_issue(d) if pages else d.get("DMDID")))
+        inner = next(own, None)
         inner = _innermost_level(logical) if inner is None else inner
         divs += [inner, *inner.iterancestors(_DIV)]
-    for page in page_divs(root)[:1]:
+    for page in pages[:1]:
         divs += page.iterancestors(_DIV)
     return divs
 
@@ -139,7 +142,7 @@ def _title(sections: list[etree._Element], day: datetime.date | None) -> str:
     return next((title for title in titles if not (day and title.startswith(str(day)))), "")
 
 
-def _identifier(root: etree._Element, own: list[etree._Element]) -> str:
+def _identifier(root: etree._Element, own: list[etree._Element], has_day: bool) -> str:
     identifiers = [e for section in own for e in section.iterfind(_MODS + "{*}identifier")]
     named = [(e.get("type", ""), text_of(e)) for e in identifiers if e.get("invalid") != "yes"]
     for described in root.iterfind("mets:amdSec/*/*/*/{*}object", PREFIXES):
@@ -148,4 +151,7 @@ def _identifier(root: etree._Element, own: list[etree._Element]) -> str:
                 kind, value = (one.find(f"{{*}}objectIdentifier{end}") for end in ("Type", "Value"))
                 named.append((text_of(kind), text_of(value)))
     ranked = (value for wanted in _PERSISTENT for kind, value in named if kind.lower() == wanted)
-    return next(filter(None, ranked), "")
+    # The catalogue has a record for each book, but seldom one for a day's issue.
+    path = _MODS + "{*}recordInfo/{*}recordIdentifier"
+    in_catalogue = (text_of(e) for section in own for e in section.iterfind(path) if not has_day)
+    return next(filter(None, (*ranked, *in_catalogue)), "")

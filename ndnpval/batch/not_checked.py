@@ -7,8 +7,7 @@ from ndnpval.batch.record import Record
 
 def not_checked(name: str, record: Record) -> list[Finding]:
     # A file that is in the folder too has been checked there.
-    here = {file.id for file in record.files if not file.is_url}
-    urls = [(file.href, file.line) for file in record.files if file.id not in here]
+    urls = [(file.href, file.line) for file in record.files if file.is_url and not file.copy_of]
     findings = []
     for rule, noun, where, places in (
         (LOCATION_NOT_CHECKED, "file", "at a URL", urls),

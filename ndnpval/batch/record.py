@@ -33,7 +33,7 @@ class FileReference:
     size: str
     # The USE and ID of each fileGrp around it.
     groups: tuple[str, ...] = ()
-    # For a further FLocat of one file: the path in the first.
+    # For a further FLocat of one file: the first path that is no URL.
     copy_of: str = ""
     # Each ID inside the file that an area names, with the area's line.
     named_ids: tuple[tuple[str, int | None], ...] = ()
@@ -123,13 +123,16 @@ def file_references(file: etree._Element) -> list[FileReference]:
     use = next(filter(None, (element.get("USE") for element in (file, *around))), "")
     groups = tuple(name for group in around for key in ("USE", "ID") if (name := group.get(key)))
     kind, checksum, size = (file.get(n, "").strip() for n in ("CHECKSUMTYPE", "CHECKSUM", "SIZE"))
-    references, first = [], ""
-    for place in file.iterfind("mets:FLocat", PREFIXES):
-        href, line = place.get(f"{{{XLINK}}}href", "").strip(), place.sourceline
-        name = file.get("ID", "")
-        references.append(FileReference(name, use, href, line, kind, checksum, size, groups, first))
-        first = first or ("" if is_url(href) else href)
-    return references
+    places = [
+        (place.get(f"{{{XLINK}}}href", "").strip(), place.sourceline)
+        for place in file.iterfind("mets:FLocat", PREFIXES)
+    ]
+    first = next((href for href, _ in places if not is_url(href)), "")
+    stated = (kind, checksum, size, groups)
+    return [
+        FileReference(file.get("ID", ""), use, href, line, *stated, "" if href == first else first)
+        for href, line in places
+    ]
 
 
 def files_by_id(root: etree._Element) -> dict[str, list[FileReference]]:
@@ -144,10 +147,10 @@ def _with_named_ids(
 ) -> dict[str, list[FileReference]]:
     named: dict[str, list[tuple[str, int | None]]] = {}
     for area in root.iterfind("mets:structMap//mets:area", PREFIXES):
-        kind = area.get("BETYPE")
+        kind = area.get("BETYPE", "").upper()
         for name in filter(None, (area.get(end, "").strip() for end in ("BEGIN", "END"))):
             # Without a BETYPE, a number or a time is no ID.
-            if kind == "IDREF" or (kind is None and re.fullmatch(r"[^\W\d][\w.-]*", name)):
+            if kind == "IDREF" or (not kind and re.fullmatch(r"[^\W\d][\w.-]*", name)):
                 named.setdefault(area.get("FILEID", ""), []).append((name, area.sourceline))
     return files | {
         key: [replace(file, named_ids=tuple(ids)) for file in files.get(key, ())]

@@ -34,15 +34,14 @@ def part_of_file(pointer: etree._Element) -> str:
 
 def page_divs(root: etree._Element) -> list[etree._Element]:
     """In reading order, with the pages that are recorded as missing and have no files."""
-    for physical in maps_of_type(root, "physical"):
-        if pages := _pages_in(physical, set()):
+    logical = maps_of_type(root, "logical")
+    others = [one for one in root.iterfind("mets:structMap", PREFIXES) if one not in logical]
+    for maps in (maps_of_type(root, "physical"), others):
+        # Beside the map of the pages there may be one of attachments, or of the issue's PDF.
+        if pages := max((_pages_in(one, set()) for one in maps), key=len, default=[]):
             return _in_order(pages)
-    logical, placed = maps_of_type(root, "logical"), set[str]()
-    others = (m for m in root.iterfind("mets:structMap", PREFIXES) if m not in logical)
-    if pages := [page for other in others for page in _pages_in(other, placed)]:
-        return _in_order(pages)
     # A record may have only a logical map. What points at whole files there stands for a page.
-    pages = [page for only in logical for page in _pages_in(only, placed)]
+    pages = _pages_in(logical[0], set()) if logical else []
     return [page for page in pages if not all(map(part_of_file, pointers(page)))]
 
 

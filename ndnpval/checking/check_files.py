@@ -80,6 +80,9 @@ def _tasks(context: Context, read: Read) -> dict[str, FileTask]:
     references: dict[str, list[FileReference]] = {}
     for reference in read.record.files if read.record else ():
         references.setdefault(reference.href, []).append(reference)
+    ids: dict[str, set[str]] = {}
+    for named in read.named_ids:
+        ids.setdefault(named.file, set()).add(named.id)
     tasks = {}
     for href, file in read.files.items():
         stated = tuple(references.get(href, ()))
@@ -91,7 +94,7 @@ def _tasks(context: Context, read: Read) -> dict[str, FileTask]:
             format_name,
             context.options.deep,
             tuple(sorted(set(filter(None, map(stated_fixity.algorithm_of, stated))))),
-            named_ids=tuple(sorted({name for one in stated for name, _ in one.named_ids})),
+            named_ids=tuple(sorted(ids.get(file.name, ()))),
             may_be_other_xml=bool(stated) and all(profile.may_be_other_xml(f.use) for f in stated),
         )
     return tasks
@@ -115,7 +118,7 @@ def _faults_of_files(profile: Profile, read: Read, files: Mapping[str, Described
         findings += _faults_of_page(profile, read, page, files)
     if read.record:
         readings = {href: described.reading for href, described in files.items()}
-        whole = mets_checks.RecordFiles(read.name, read.record, readings)
+        whole = mets_checks.RecordFiles(read.name, read.record, readings, read.named_ids)
         findings += mets_checks.CHECKS.run(profile.cross_checks, whole)
         findings += _differing_copies(read.record, files)
     return findings

@@ -4,7 +4,7 @@ import posixpath
 
 from ndnpval.base.findings import Finding, Severity
 from ndnpval.batch.delivery import Delivery, find_signed_copy, unlisted_records
-from ndnpval.batch.faults import BATCH_FILE_MISSING
+from ndnpval.batch.faults import BATCH_FILE_MISSING, FILE_UNLISTED
 from ndnpval.batch.paths import DETACHED_SUFFIX, STALE_SUFFIX, signed_name, source_name
 from ndnpval.checking.context import Context
 from ndnpval.checking.stages import BatchFile, Read
@@ -43,8 +43,20 @@ def _strays(
     unread = {posixpath.dirname(r.name) for r in records if not (r.record or r.found.format)}
     findings = [f for f in folder.unlisted(companions) if posixpath.dirname(f.file) not in unread]
     if not batch_file:
+        findings += [] if unread else _alone_beside_records(records)
         findings.append(BATCH_FILE_MISSING.broken(".", "this folder has no batch file"))
     elif signs:  # `verify` would refuse the batch for these.
         found = f"it is a signed record that {batch_file} does not list"
         findings += [RECORD_UNLISTED.broken(n, found) for n in unlisted_records(folder, findings)]
     return findings
+
+
+def _alone_beside_records(records: list[Read]) -> list[Finding]:
+    """Such a file is checked by itself, but it may well be a page that its record has lost."""
+    folders = tuple({posixpath.join(posixpath.dirname(r.name), "") for r in records if r.record})
+    mend = "List it in its record, or remove it. It is checked by itself, and no archive stores it."
+    return [
+        FILE_UNLISTED.broken(read.name, "no record lists this file", mend=mend)
+        for read in records
+        if read.found.format and read.name.startswith(folders)
+    ]

@@ -9,6 +9,7 @@ from ndnpval.batch.paths import Located
 from ndnpval.checking.check_files import master_tasks
 from ndnpval.checking.context import Context
 from ndnpval.checking.find_files import find, find_listed
+from ndnpval.checking.read_areas import with_named_ids
 from ndnpval.checking.signed_documents import SignedDocument
 from ndnpval.checking.stages import BatchFile, Found, Read
 from ndnpval.checking.tasks import CheckedDocument, DocumentTask, check_document
@@ -38,7 +39,7 @@ def read_records(
         "Reading records", check_document, list(tasks.values()), isolate=not is_batch_file
     )
     read = {one: _read(context, one, result) for one, result in zip(tasks, results, strict=True)}
-    return [read.get(one) or _without_record(one) for one in found]
+    return with_named_ids(context, [read.get(one) or _without_record(one) for one in found])
 
 
 def _without_record(found: Found) -> Read:

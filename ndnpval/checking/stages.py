@@ -18,6 +18,7 @@ from ndnpval.batch.batch_file import Batch, Entry
 from ndnpval.batch.paths import Located
 from ndnpval.batch.record import Record
 from ndnpval.rules.cross_checks.masters import Master
+from ndnpval.rules.cross_checks.mets import NamedId
 from ndnpval.trust.premis import Fixity
 from ndnpval.trust.signed_copy import Described
 
@@ -44,6 +45,7 @@ class Read:
     record: Record | None = None
     # By reference, as the record spells it.
     files: Mapping[str, Located] = field(default_factory=dict)
+    named_ids: Sequence[NamedId] = ()
     # If it was read from a signed copy that vouches for its files, which then need no check.
     signed_masters: Sequence[Master] | None = None
 

@@ -8,7 +8,7 @@ import ndnpval
 from ndnpval import archive as store
 from ndnpval.batch.description import describe
 from ndnpval.batch.documents import parse_document
-from ndnpval.batch.namespaces import NDNP
+from ndnpval.batch.namespaces import METS, MODS, NDNP, XLINK
 from ndnpval.batch.record import read_record
 from tests.rules.mets_deliveries import write_issue
 from tests.rules.record_edits import add, drop, put
@@ -72,6 +72,22 @@ def test_the_order_of_maps_groups_and_pages_changes_nothing(tmp_path):
         assert masters == [["file://./images/1.tif"], ["file://./images/2.tif"]]
         assert (len(record.files), record.shared) == (7, ())
         assert record.description.day == "1858-12-07"
+
+
+def test_the_record_of_a_year_is_stored_beside_its_issue(archive, tmp_path):
+    own = put("//*[@ID='issue']/@DMDID", "MODSMD_PRINT")
+    write_issue(tmp_path / "all", URN, own)
+    (tmp_path / "all/1858.xml").write_text(
+        f"""<mets xmlns="{METS}" xmlns:xlink="{XLINK}"><dmdSec ID="year"><mdWrap MDTYPE="MODS">
+        <xmlData><mods xmlns="{MODS}"><recordInfo><recordIdentifier>7_1858</recordIdentifier>
+        </recordInfo></mods></xmlData></mdWrap></dmdSec><structMap TYPE="LOGICAL">
+        <div TYPE="year" DMDID="year"><div TYPE="day" ORDERLABEL="1858-12-07"><div TYPE="issue">
+        <mptr LOCTYPE="URL" xlink:href="issue-mets.xml"/></div></div></div></structMap></mets>"""
+    )
+    assert warnings(archive.sign(tmp_path / "all", profile="mets-alto")) == {"mptr_not_checked"}
+    store.init(tmp_path / "store")
+    result = store.ingest(tmp_path / "store", tmp_path / "all", keyrings=archive.keyring, jobs=0)
+    assert {one.package for one in result.objects} == {"7_1858", "urn:nbn:1/1858-12-07"}
 
 
 @pytest.mark.parametrize("has_batch_file", [False, True])

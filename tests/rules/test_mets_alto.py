@@ -197,6 +197,34 @@ def test_a_wrong_area_is_reported_at_its_line(tmp_path):
     assert (finding.file, "text/1.xml" in finding.found) == (record.name, True)
 
 
+def test_articles_may_stand_in_a_further_mets_file(tmp_path):
+    group = add("mets:fileSec", f'<fileGrp USE="toc">{listed("toc", "toc/1.xml")}</fileGrp>')
+    record = write_issue(tmp_path, group, add("mets:structMap[3]/mets:div", '<fptr FILEID="toc"/>'))
+    (tmp_path / "toc").mkdir()
+    (tmp_path / "toc/1.xml").write_text(
+        f'<mets xmlns="http://www.loc.gov/METS/" xmlns:xlink="{XLINK}">'
+        f"<fileSec><fileGrp>{listed('ocr', '../text/2.xml')}</fileGrp></fileSec>"
+        '<structMap TYPE="logical"><div><fptr>\n<area FILEID="ocr" BETYPE="IDREF" BEGIN="P2_ST1"/>'
+        "</fptr></div></structMap></mets>"
+    )
+    result = validate(tmp_path)
+    assert (result.findings, statuses(result)) == ((), {record.name: "valid"})
+    edit(tmp_path / "toc/1.xml", "P2_ST1", "P1_ST1")
+    result = validate(tmp_path, quick=True)
+    assert [(f.rule, f.file, f.line) for f in found(result)] == [
+        ("area_id_missing", "toc/1.xml", 2)
+    ]
+
+
+def test_a_master_that_its_record_has_lost_is_named(tmp_path):
+    write_issue(tmp_path / "issue")
+    write_master(tmp_path / "issue/images/3.tif")
+    write_master(tmp_path / "elsewhere.tif")
+    assert [(f.rule, f.file) for f in found(validate(tmp_path))] == [
+        ("file_unlisted", "issue/images/3.tif")
+    ]
+
+
 @pytest.mark.breaks("file_only_described")
 def test_a_discarded_scan_is_no_fault_unless_a_page_points_to_it(tmp_path):
     discarded = add("mets:fileSec", '<fileGrp USE="Discarded"><file ID="raw"/></fileGrp>')
@@ -226,14 +254,18 @@ def test_a_profile_that_does_not_allow_urls_still_refuses_them(tmp_path):
     assert {f.file for f in found(result, "format_not_checked")} == {"bw/1.png", "bw/2.png"}
 
 
-@pytest.mark.breaks("mets_part_not_allowed")
 @pytest.mark.parametrize(
     ("old", "new", "rule"),
     [
         ("0002.tif", "file://./0002.tif", "path_unsafe"),
         ("0002.tif", "\xa0https://example.org/0002.tif", "location_not_checked"),
         ("<fptr", '<mptr LOCTYPE="URL" xlink:href="a.xml"/><fptr', "mets_part_not_allowed"),
-        ("</mets>", "<behaviorSec/></mets>", "mets_part_not_allowed"),
+        pytest.param(
+            "</mets>",
+            "<behaviorSec/></mets>",
+            "mets_part_not_allowed",
+            marks=pytest.mark.breaks("mets_part_not_allowed"),
+        ),
         ("</file>", "<stream/></file>", "mets_part_not_allowed"),
         ("</fileGrp>", '<file ID="raw" USE="ocr"/></fileGrp>', "mets_file_location"),
     ],
@@ -294,14 +326,14 @@ def test_the_french_librarys_alto_needs_a_profile_that_knows_it(tmp_path):
 
 
 @pytest.mark.breaks("alto_image_mismatch")
-@pytest.mark.parametrize(
-    ("unit", "width", "fits"), [("pixel", 120, False), ("mm10", 120, True), ("mm10", 100, False)]
-)
-def test_alto_is_compared_with_a_jp2_master(unit, width, fits, tmp_path):
-    record = write_issue(tmp_path / "issue", suffix=".jp2")
-    edit(tmp_path / "issue/text/1.xml", 'WIDTH="60" HEIGHT="90"', f'WIDTH="{width}" HEIGHT="180"')
-    edit(tmp_path / "issue/text/1.xml", "pixel", unit)
-    assert warnings(validate(record)) == (set() if fits else {"alto_image_mismatch"})
+def test_alto_is_compared_with_a_jp2_master(tmp_path):
+    record, alto = write_issue(tmp_path, suffix=".jp2"), tmp_path / "text/1.xml"
+    edit(alto, 'WIDTH="60" HEIGHT="90"', 'WIDTH="120" HEIGHT="180"')
+    assert warnings(validate(record)) == {"alto_image_mismatch"}
+    edit(alto, "pixel", "mm10")
+    assert warnings(validate(record)) == set()
+    edit(alto, 'WIDTH="120"', 'WIDTH="100"')
+    assert warnings(validate(record)) == {"alto_image_mismatch"}
 
 
 def test_a_jp2_master_may_not_occur_twice_even_beside_an_unchanged_issue(archive, tmp_path):

@@ -17,6 +17,6 @@ def test_an_issue_of_another_programme_has_its_title_day_and_pages(has_batch_fil
     assert "December 1858" in visitor.text("title?lccn=Le Courrier")
     pictures = visitor.screen("record/7/issue-mets.xml").xpath("//ul[@class='pages']//img/@src")
     assert [visitor.ask(address).status_code for address in pictures] == [200, 200]
-    page = visitor.ask("page/1/7/issue-mets.xml").text
-    assert ("words/7/text/1.xml" in page, "words/7/page.xml" in page) == (True, False)
+    [words] = visitor.screen("page/1/7/issue-mets.xml").xpath("//@data-words")
+    assert "Nouvelles" in visitor.ask(words).text
     assert visitor.check("validate").result.ok

@@ -68,8 +68,11 @@ def _made_id(root: etree._Element, source: str) -> str:
     """Few programmes give an OBJID. The record's name tells two editions of one day apart."""
     said = describe(root, source)
     title = said.title_id or "-".join(re.findall(r"\w+", composed(said.title).lower()))[:80]
-    if said.identifier or not (title and said.day):
-        return said.identifier
+    if said.identifier:
+        # With the day, since an exporter may give each issue the identifier of its newspaper.
+        return f"{said.identifier}/{said.day}" if said.day else said.identifier
+    if not (title and said.day):
+        return ""
     edition = f"ed-{said.edition}/" if said.edition else ""
     return f"{title}/{said.day}/{edition}{posixpath.splitext(composed(source))[0]}"
 

@@ -1,8 +1,9 @@
 """Compare a record with its files, in what any programme's METS says: pages, areas and date."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from ndnpval.base.findings import Rule, Severity, quoted
 from ndnpval.batch.record import FileReference, Record
@@ -14,6 +15,15 @@ _SIZE_TOLERANCE = 0.02
 _ONE_DAY_IN_FIGURES = re.compile(r"\d{4}-\d\d-\d\d|\d\d?\.\d\d?\.\d{4}")
 
 
+class NamedId(NamedTuple):
+    """An ID that `file` must have, because an area at this line of `named_in` names it."""
+
+    file: str
+    id: str
+    named_in: str
+    line: int | None
+
+
 @dataclass(frozen=True)
 class RecordFiles:
     """`readings` has the files that are there, by reference as the record spells it."""
@@ -21,6 +31,7 @@ class RecordFiles:
     name: str
     record: Record
     readings: Mapping[str, Reading]
+    named_ids: Sequence[NamedId]
 
     def format_of(self, file: FileReference) -> str | None:
         reading = self.readings.get(file.href)
@@ -30,22 +41,24 @@ class RecordFiles:
 CHECKS: Registry[RecordFiles] = Registry()
 
 
-@CHECKS.add(
-    Rule(
-        "area_id_missing",
-        "in each BEGIN and END, an ID that the area's ALTO file has",
-        "Correct the area's BEGIN, END or FILEID. If the OCR was run again, export the record "
-        "again too. As it is, the article lacks this part of its text.",
-    )
+AREA_ID_MISSING = Rule(
+    "area_id_missing",
+    "in each BEGIN and END, an ID that the area's ALTO file has",
+    "Correct the area's BEGIN, END or FILEID. If the OCR was run again, export the record "
+    "again too. As it is, the article lacks this part of its text.",
 )
+
+
+@CHECKS.add(AREA_ID_MISSING)
 def _areas(files: RecordFiles) -> Iterator[Breach]:
-    for file in files.record.files:
-        reading = files.readings.get(file.href)
-        absent = {fact.values[0] for fact in reading.facts.get("absent_id", ())} if reading else ()
-        for name, line in file.named_ids:
-            if reading and name in absent:
-                found = f"an area names the ID {quoted(name)}, and {reading.name} has no such ID"
-                yield Breach(files.name, found, line)
+    absent = {
+        (reading.name, fact.values[0])
+        for reading in files.readings.values()
+        for fact in reading.facts.get("absent_id", ())
+    }
+    for named in (named for named in files.named_ids if (named.file, named.id) in absent):
+        found = f"an area names the ID {quoted(named.id)}, and {named.file} has no such ID"
+        yield Breach(named.named_in, found, named.line)
 
 
 @CHECKS.add(
