@@ -2,7 +2,9 @@
 
 import posixpath
 import re
+from collections import Counter
 from contextlib import suppress
+from pathlib import PurePosixPath
 from urllib.parse import unquote
 
 from ndnpval.batch.documents import read_xml_bytes
@@ -20,7 +22,10 @@ def without_inner_records(folder: BatchFolder, names: list[str]) -> list[str]:
     last_parts = {_folded(posixpath.basename(name)) for name in names}
     # The batch's own folder remembers which files were asked for, so these look-ups use another.
     scratch, inner, outer = BatchFolder(folder.root), set[str](), set[str]()
-    for name in sorted(names, key=lambda name: name.count("/")) if len(names) > 1 else ():
+    # Most records have a folder to themselves, and are not opened here.
+    below = Counter(parent for name in names for parent in PurePosixPath(name).parents)
+    above_others = (name for name in names if below[PurePosixPath(name).parent] > 1)
+    for name in sorted(above_others, key=lambda name: name.count("/")):
         if name in inner or last_parts.isdisjoint(_last_parts_in(_read(scratch, name))):
             continue
         outer.add(name)
