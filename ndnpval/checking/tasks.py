@@ -67,7 +67,7 @@ class CheckedDocument:
 def get_ready(profile: ProfileReference, format_names: list[str]) -> None:
     open_profile(profile)
     for name in format_names:
-        formats.module_of(name)
+        formats.reader_of(name)
 
 
 def hash_blocks(

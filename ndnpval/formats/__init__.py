@@ -53,7 +53,12 @@ def format_by_content(head: bytes) -> str | None:
 
 
 def module_of(format_name: str) -> ModuleType:
-    return import_module(f"{__name__}.{'companions' if format_name in COMPANIONS else format_name}")
+    return import_module(f"{__name__}.{format_name}")
+
+
+def reader_of(format_name: str) -> ModuleType:
+    """The module that reads a file for a profile. It may do less than grading does."""
+    return module_of("companions" if format_name in COMPANIONS else format_name)
 
 
 def read(
@@ -70,11 +75,11 @@ def read(
     content = sniff(source.read_at(0, 1024))
     if format_name == "text" and content in (None, "XML", "HTML"):
         # A blank page's text is empty, and OCR may start with anything.
-        module_of(format_name).read(source, reading)
+        reader_of(format_name).read(source, reading)
     elif source.size == 0:
         reading.report(faults.FILE_EMPTY, "the file is empty")
     elif content and content != label and (format_name, content) != ("xml", "HTML"):
         reading.report(faults.WRONG_FORMAT, f"the content is {content}", wanted=label)
     else:
-        module_of(format_name).read(source, reading)
+        reader_of(format_name).read(source, reading)
     return reading
