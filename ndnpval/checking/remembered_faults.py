@@ -48,4 +48,4 @@ def _key(context: Context, read: Read, digests: Mapping[str, str]) -> bytes | No
         return None
     files = [(href, file.name, digests[href]) for href, file in read.files.items()]
     terms = (context.profile.digest, context.options.deep, read.found.format)
-    return key_of("faults", terms, read.name, read.fixity, files)
+    return key_of("faults", terms, read.name, read.fixity, files, read.named_ids)

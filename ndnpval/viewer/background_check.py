@@ -87,7 +87,7 @@ class Checks:
         self._numbers = count(1)
 
     def show_last_findings(self, record_list: RecordList) -> None:
-        take_in_last_findings(self.check_results, record_list, next(self._numbers))
+        take_in_last_findings(self.check_results, record_list)
 
     def start(
         self,

@@ -15,7 +15,7 @@ _SECONDS_TO_WAIT = 0.3
 _EARLIER = "This is the result of an earlier run."
 
 
-def take_in_last_findings(results: CheckResults, record_list: RecordList, number: int) -> None:
+def take_in_last_findings(results: CheckResults, record_list: RecordList) -> None:
     root = record_list.root
     with open_memory(root) as memory:
         last = recall_findings(memory, root, record_list.batch_file)
@@ -23,7 +23,7 @@ def take_in_last_findings(results: CheckResults, record_list: RecordList, number
         return
     profile = f", under the profile {last.profile}" * (last.profile != DEFAULT_PROFILE)
     run = Run(
-        number,
+        0,
         "sign" if last.signed else "validate",
         record_list.in_words + profile,
         None,
