@@ -45,7 +45,7 @@ def main(arguments: list[str]) -> int:
     if arguments[:1] not in (["test"], ["lint"]):
         set_up("[epub,grade]" if arguments[:1] in (["grade"], ["archive"]) else "")
         return subprocess.call([PYTHON, "-m", "ndnpval", *arguments])
-    set_up("[dev,xpath2]" if sys.version_info >= (3, 12) else "[dev]")
+    set_up("[dev]")
     # The tests start ndnpval hundreds of times, and each start would compile it again.
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     commands = [[PYTHON, "-m", "pytest", "--numprocesses=auto", *arguments[1:]]]

@@ -23,8 +23,8 @@ from ndnpval.rules.profile import DocumentKind, Profile, ProfileReference
 from ndnpval.rules.profile_files import Sources, find_file
 from ndnpval.rules.rule_tables import read_rule
 from ndnpval.rules.schematron import Schematron
-from ndnpval.rules.schematron_source import undeclared_prefix
 from ndnpval.rules.toml_file import Table, suggestion
+from ndnpval.rules.xpath_text import undeclared_prefix
 from ndnpval.rules.xsd import Schema
 
 DEFAULT_PROFILE = programme.bundled().profile or "ndnp"

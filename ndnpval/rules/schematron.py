@@ -12,7 +12,7 @@ from pathlib import Path
 from lxml import etree
 
 from ndnpval.base.errors import NdnpvalError
-from ndnpval.base.findings import Finding, Rule, Severity
+from ndnpval.base.findings import Finding, Rule, Severity, quoted
 from ndnpval.formats import xml
 from ndnpval.rules import schematron_xpath1
 from ndnpval.rules.profile_files import Sources
@@ -64,8 +64,19 @@ class Schematron:
         for failure in report.iter(f"{SVRL}failed-assert", f"{SVRL}successful-report"):
             rule, plain = self._tests[failure.attrib["id"]]
             found = xml.text_of(failure.find(f"{SVRL}text")) or plain
+            found = found.rstrip(".") + _properties(failure)
             findings.append(rule.broken(name, found, line=int(failure.attrib["location"]) or None))
         return findings
+
+
+def _properties(failure: etree._Element) -> str:
+    """The values that the schema's author wants shown with a failure."""
+    values = {
+        reference.get("property"): xml.text_of(reference)
+        for reference in failure.iterfind(f"{SVRL}property-reference")
+    }
+    shown = ", ".join(f"{name} {quoted(value)}" for name, value in values.items() if value)
+    return f" ({shown})" if shown else ""
 
 
 def _rule_of(test: etree._Element, path: Path) -> Rule:

@@ -5,7 +5,7 @@ unseen. Such faults are refused here.
 """
 
 import re
-from collections.abc import Container, Iterator
+from collections.abc import Iterator
 from copy import deepcopy
 from pathlib import Path
 
@@ -14,12 +14,15 @@ from lxml import etree
 from ndnpval.base.errors import NdnpvalError
 from ndnpval.formats import xml
 from ndnpval.rules.profile_files import Sources, find_file
+from ndnpval.rules.xpath_text import outside_reader
 
 SCH = "{http://purl.oclc.org/dsdl/schematron}"
 SVRL = "{http://purl.oclc.org/dsdl/svrl}"
 OURS = "{urn:ndnpval:rules}"
+XSL = "{http://www.w3.org/1999/XSL/Transform}"
+# The file and line where an element was written.
+PLACE = f"{OURS}place"
 
-_PLACE = f"{OURS}place"
 _PROSE = ("p", "title", "emph", "dir", "span", "active", "phase")
 _MESSAGES = ("assert", "report", "diagnostic", "property", "emph", "dir", "span")
 # Each element's possible parents, and the attributes that it needs.
@@ -40,12 +43,11 @@ _GRAMMAR = {
     "property": (("properties",), ("id",)),
 }
 _XPATHS = ("context", "test", "select", "path", "value")
-_READS_OUTSIDE = r"(?<![\w.-])(document|doc|json-doc|(?:uri-)?collection|unparsed-text[\w-]*)\s*\("
 
 
 def fault(element: etree._Element, message: str) -> NdnpvalError:
     """An error that names the file and line where the element was written."""
-    return NdnpvalError(f"{element.get(_PLACE)}: {message.rstrip('.')}.")
+    return NdnpvalError(f"{element.get(PLACE)}: {message.rstrip('.')}.")
 
 
 def expressions(schema: etree._Element) -> Iterator[tuple[etree._Element, str]]:
@@ -53,8 +55,11 @@ def expressions(schema: etree._Element) -> Iterator[tuple[etree._Element, str]]:
         yield from ((element, element.attrib[key]) for key in _XPATHS if key in element.attrib)
 
 
-def without_literals(expression: str) -> str:
-    return re.sub(r"'[^']*'|\"[^\"]*\"", "''", expression)
+def refuse_outside_reading(element: etree._Element, expression: str) -> None:
+    if name := outside_reader(expression):
+        is_file = not re.search("-variable|lookup|transform", name)
+        what = "reads a file that" if is_file else "can read what"
+        raise fault(element, f"{name}() {what} the profile's digest leaves out")
 
 
 def read_schema(path: Path, sources: Sources) -> etree._Element:
@@ -66,15 +71,14 @@ def read_schema(path: Path, sources: Sources) -> etree._Element:
         test.set("id", test.get("id") or re.sub(r"\W|^(?=\d)", "_", f"{path.stem}_{number}"))
     _expand_patterns(schema)
     for element, expression in expressions(schema):
-        if call := re.search(_READS_OUTSIDE, without_literals(expression)):
-            raise fault(element, f"{call[1]}() reads a file that the profile's digest leaves out")
+        refuse_outside_reading(element, expression)
     return schema
 
 
 def _with_includes(path: Path, sources: Sources, outer: tuple[Path, ...]) -> etree._Element:
     root = sources.read_xml(path)
     for element in root.iter("{*}*"):
-        element.set(_PLACE, f"{path}, line {element.sourceline}")
+        element.set(PLACE, f"{path}, line {element.sourceline}")
     for link in list(root.iter(f"{SCH}include", f"{SCH}extends")):
         if link.tag == f"{SCH}extends" and "href" not in link.attrib:
             continue
@@ -125,15 +129,9 @@ def _expand_patterns(schema: etree._Element) -> None:
         params = pattern.iterfind(f"{SCH}param")
         values = {f"${param.attrib['name'].strip()}": param.attrib["value"] for param in params}
         pattern[:] = list(deepcopy(by_id[name]))
-        for element in pattern.iter(f"{SCH}*"):
+        for element in pattern.iter(f"{SCH}*", f"{XSL}*"):
             for key in set(_XPATHS) & set(element.keys()):
                 parts = re.split(r"(\$[\w.-]+)", element.attrib[key])
                 element.set(key, "".join(values.get(part, part) for part in parts))
     for template in templates:
         schema.remove(template)
-
-
-def undeclared_prefix(expression: str, declared: Container[str | None]) -> str | None:
-    """libxml2 looks a prefix up only when a document leads it to that step."""
-    used = re.findall(r"(?<![\w.-])([A-Za-z_][\w.-]*):(?!:)", without_literals(expression))
-    return next((prefix for prefix in used if prefix != "xml" and prefix not in declared), None)

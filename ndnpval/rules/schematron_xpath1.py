@@ -11,16 +11,9 @@ from copy import deepcopy
 from lxml import etree
 
 from ndnpval.base.errors import NdnpvalError
-from ndnpval.rules.schematron_source import (
-    OURS,
-    SCH,
-    expressions,
-    fault,
-    undeclared_prefix,
-    without_literals,
-)
+from ndnpval.rules.schematron_source import OURS, SCH, XSL, expressions, fault
+from ndnpval.rules.xpath_text import undeclared_prefix, without_literals
 
-_XSL = "{http://www.w3.org/1999/XSL/Transform}"
 _NAME = r"[A-Za-z_][\w.-]*"
 # What may stand before a bracket: functions of XPath and XSLT 1.0, node tests and operators.
 _CALLS = re.compile(
@@ -100,11 +93,11 @@ def _number_expressions(stylesheet: etree._Element, known: list[str]) -> None:
     """libxslt's errors give only a line, so each expression's number is made its line."""
     numbers = {expression: number for number, expression in enumerate(known, 1)}
     # A test that cannot be evaluated is reported without a line, unless it is a variable's value.
-    for count, test in enumerate(list(stylesheet.iter(f"{_XSL}if", f"{_XSL}when"))):
+    for count, test in enumerate(list(stylesheet.iter(f"{XSL}if", f"{XSL}when"))):
         if test.get("test") in numbers:
             name = f"ndnpval-test-{count}"
-            variable = etree.Element(f"{_XSL}variable", name=name, select=test.attrib["test"])
-            statement = test if test.tag == f"{_XSL}if" else next(test.iterancestors())
+            variable = etree.Element(f"{XSL}variable", name=name, select=test.attrib["test"])
+            statement = test if test.tag == f"{XSL}if" else next(test.iterancestors())
             statement.addprevious(variable)
             test.set("test", f"${name}")
     for element in stylesheet.iter("{*}*"):
@@ -114,12 +107,10 @@ def _number_expressions(stylesheet: etree._Element, known: list[str]) -> None:
 
 def _locate_by_line(stylesheet: etree._Element) -> None:
     """Writing a path for each failure, and following it, would take quadratic time."""
-    for step in stylesheet.iterfind(f".//{_XSL}attribute[@name='location']"):
+    for step in stylesheet.iterfind(f".//{XSL}attribute[@name='location']"):
         step[:] = []
         select = "ndnpval-rules:line(ancestor-or-self::*[1])"
-        etree.SubElement(
-            step, f"{_XSL}value-of", select=select, nsmap={"ndnpval-rules": OURS[1:-1]}
-        )
+        etree.SubElement(step, f"{XSL}value-of", select=select, nsmap={"ndnpval-rules": OURS[1:-1]})
 
 
 def _line(_context: object, elements: list[etree._Element]) -> str:

@@ -1,104 +1,169 @@
-"""Run Schematron on pyschematron, which knows XPath 2 and 3 and is an optional extra."""
+"""Run Schematron on Saxon, which knows XPath 2 and 3 and is an optional extra.
+
+A schema reads nothing outside, since the profile's digest would not cover it. What could do so is
+refused by name, with its line. Apart from that, Saxon may open no address and see no environment.
+"""
 
 import re
-import sys
-from collections.abc import Callable
-from copy import deepcopy
-from importlib import metadata
+from collections.abc import Callable, Iterator
+from functools import cache
+from importlib.util import find_spec
+from typing import Any
 
 from lxml import etree
 
-from ndnpval.rules.schematron_source import SCH, SVRL, expressions, fault, without_literals
+from ndnpval.base.errors import NdnpvalError
+from ndnpval.formats import xml
+from ndnpval.rules.schematron_source import PLACE, SVRL, XSL, fault, refuse_outside_reading
+from ndnpval.rules.schematron_stylesheet import stylesheet_of
 
-# The version of XPath for each queryBinding.
-_BINDINGS = {"xslt": 1, "xslt2": 2, "xslt3": 3, "xpath": 1, "xpath2": 2, "xpath3": 3, "xpath31": 3}
+# The version of XSLT for each queryBinding. Saxon runs 2.0 as 3.0.
+_BINDINGS = {
+    **dict.fromkeys(("xslt", "xpath"), "1.0"),
+    **dict.fromkeys(("xslt2", "xslt3", "xpath2", "xpath3", "xpath31"), "3.0"),
+}
+# The elements of XSLT that neither read nor write a file, nor run an XPath that is made on the way.
+_ALLOWED_XSLT = re.compile(
+    "stylesheet|key|function|template|variable|param|with-param|decimal-format|mode|attribute-set"
+    "|value-of|text|sequence|copy|copy-of|element|attribute|namespace|comment|document|number"
+    "|processing-instruction|if|choose|when|otherwise|for-each|for-each-group|sort|perform-sort"
+    "|iterate|next-iteration|break|on-completion|analyze-string|(non-)?matching-substring|try|catch"
+    "|call-template|apply-templates|next-match|map|map-entry|message|assert|fallback"
+    "|where-populated|on-(non-)?empty"
+)
+_SETTINGS = {
+    "allowedProtocols": "",
+    "allow-external-functions": "false",
+    # A document has passed our own limits already, and Java's are lower.
+    "parserProperty?uri=jdk.xml.maxElementDepth": "0",
+    "parserProperty?uri=jdk.xml.elementAttributeLimit": "0",
+    "parserProperty?uri=jdk.xml.maxGeneralEntitySizeLimit": "0",
+    "parserProperty?uri=jdk.xml.totalEntitySizeLimit": "0",
+}
+_NOT_A_PATTERN = "XTSE0340"
+_MARK = "ndnpval-source"
 
 
 def compile_schema(schema: etree._Element) -> Callable[[etree._Element], etree._Element]:
     """A function from a document to its report in SVRL, with line numbers as locations."""
-    binding = schema.get("queryBinding", "xslt").lower()
-    if binding not in _BINDINGS:
+    version = _BINDINGS.get(schema.get("queryBinding", "xslt").lower())
+    if version is None:
         raise fault(schema, f"queryBinding is none of {', '.join(_BINDINGS)}")
-    _require_pyschematron(schema)
-    from pyschematron import create_validator
+    if find_spec("saxonche") is None:
+        raise fault(
+            schema,
+            "this Schematron is in XPath 2 or 3, which runs on Saxon. Either keep to XPath 1.0 "
+            'with queryBinding="xslt", or install ndnpval with its extra "xpath2", as in: '
+            'pip install ".[xpath2]"',
+        )
+    from saxonche import PySaxonApiError
 
-    parsed = _parse_expressions(schema, _BINDINGS[binding])
-    try:
-        validator = create_validator(etree.ElementTree(_prepared(schema, binding)))
-    except Exception as error:  # It has no error of its own.
-        raise fault(schema, f"the schema cannot be compiled: {error!r}") from None
+    paths: set[str] = set()
+    while True:
+        stylesheet = stylesheet_of(schema, version, paths)
+        _refuse_what_reads_outside(stylesheet)
+        text, sources = _one_source_a_line(stylesheet)
+        try:
+            compiler = _saxon().new_xslt30_processor()
+            executable = compiler.compile_stylesheet(stylesheet_text=text, encoding="UTF-8")
+            break
+        except PySaxonApiError as error:
+            source, cause = _explained(str(error), sources)
+            context = source.get("match", "") if source.tag == f"{XSL}template" else ""
+            if _NOT_A_PATTERN not in cause or not context or context in paths:
+                raise fault(source, f"{_xpath_of(source)} cannot be compiled: {cause}") from None
+            paths.add(context)
+
+    def failed(message: str) -> NdnpvalError:
+        source, cause = _explained(message, sources)
+        return fault(source, f"{_xpath_of(source)} cannot be evaluated: {cause}")
 
     def run(root: etree._Element) -> etree._Element:
         try:
-            report: etree._Element = validator.validate(root.getroottree()).get_svrl().getroot()
-        except Exception as error:
-            part = getattr(getattr(error, "token", None), "source", None)
-            culprits = (element for element, source in parsed if part and part in source)
-            raise fault(next(culprits, schema), f"the XPath cannot be evaluated: {error}") from None
-        for failure in report.iter(f"{SVRL}failed-assert", f"{SVRL}successful-report"):
-            failure.set("location", str(_line_at(root, failure.get("location", ""))))
+            text = etree.tostring(root, encoding="unicode", with_tail=False)
+            document = _saxon().parse_xml(xml_text=text, encoding="UTF-8")
+            transformation = executable.clone()
+            transformation.set_global_context_item(xdm_item=document)
+            report = xml.parse(transformation.transform_to_string(xdm_node=document).encode())
+        except PySaxonApiError as error:
+            raise failed(str(error)) from None
+        if report.tag != f"{SVRL}schematron-output":
+            raise failed(xml.text_of(report))
+        _locate_by_line(report, root)
         return report
 
     return run
 
 
-def _require_pyschematron(schema: etree._Element) -> None:
-    try:
-        if not metadata.version("pyschematron").startswith("0."):
-            return
-    except metadata.PackageNotFoundError:
-        pass
-    how = 'install ndnpval with its extra "xpath2", as in: pip install ".[xpath2]"'
-    if sys.version_info < (3, 12):
-        how = f"use Python 3.12 or newer, which pyschematron needs, and {how}"
-    raise fault(
-        schema,
-        "this Schematron is in XPath 2 or 3, which runs on pyschematron. "
-        f'Either keep to XPath 1.0 with queryBinding="xslt", or {how}',
-    )
+@cache
+def _saxon() -> Any:
+    from saxonche import PySaxonProcessor
+
+    processor = PySaxonProcessor(license=False)
+    for name, value in _SETTINGS.items():
+        processor.set_configuration_property(f"http://saxon.sf.net/feature/{name}", value)
+    return processor
 
 
-def _parse_expressions(schema: etree._Element, version: int) -> list[tuple[etree._Element, str]]:
-    """Each XPath as its parser spells it, since pyschematron's errors have no line."""
-    from elementpath import ElementPathError, XPath1Parser, XPath2Parser
-    from elementpath.xpath3 import XPath3Parser
-
-    prefixes = {ns.attrib["prefix"]: ns.attrib["uri"] for ns in schema.iter(f"{SCH}ns")}
-    parser = (XPath1Parser, XPath2Parser, XPath3Parser)[version - 1](prefixes)
-    defined = {let.get("name") for let in schema.iter(f"{SCH}let")}
-    parsed = []
-    for element, expression in expressions(schema):
-        try:
-            parsed.append((element, parser.parse(expression).source))
-        except ElementPathError as error:
-            raise fault(element, f"{expression} is not XPath {version}: {error}") from None
-        bare = without_literals(expression)
-        # These bind variables of their own.
-        if not re.search(r"\b(in|let|function)\b", bare):
-            for name in set(re.findall(r"\$([\w.-]+)", bare)) - defined:
-                raise fault(element, f"no <let> defines ${name}")
-    return parsed
+def _refuse_what_reads_outside(stylesheet: etree._Element) -> None:
+    for element in stylesheet.iter("{*}*"):
+        source = next(one for one in (element, *element.iterancestors()) if PLACE in one.attrib)
+        if str(element.tag).startswith(XSL):
+            name = xml.local_name(element)
+            if not _ALLOWED_XSLT.fullmatch(name):
+                raise fault(source, f"a schema cannot use <xsl:{name}>, and reads no other file")
+            for key in (key for key, _ in element.items() if key.startswith("_")):
+                raise fault(source, f"a schema cannot compute its XSLT, as {key} does")
+        for expression in _possible_xpaths(element):
+            refuse_outside_reading(source, expression)
 
 
-def _prepared(schema: etree._Element, binding: str) -> etree._Element:
-    """pyschematron has its own idea of a sequence's truth and text. XPath's is wanted."""
-    prepared = deepcopy(schema)
-    prepared.set("queryBinding", binding)
-    for test in prepared.iter(f"{SCH}assert", f"{SCH}report"):
-        test.set("test", f"boolean(({test.get('test')}))")
-    text = (
-        "string({})"
-        if _BINDINGS[binding] == 1
-        else "string-join(for $i in ({}) return string($i), ' ')"
-    )
-    for value in prepared.iter(f"{SCH}value-of"):
-        value.set("select", text.format(value.get("select")))
-    return prepared
+def _possible_xpaths(element: etree._Element) -> Iterator[str]:
+    is_xslt, templates = str(element.tag).startswith(XSL), []
+    for key, value in element.items():
+        if key != PLACE and (is_xslt or key.startswith(XSL)):
+            yield value
+        if key != PLACE and not (is_xslt and key in ("select", "test", "match", "use")):
+            templates.append(value)
+    if element.xpath("ancestor-or-self::*/@*[local-name() = 'expand-text']"):
+        templates += [element.text or "", *(child.tail or "" for child in element)]
+    for template in templates:
+        yield from (template[brace.end() :] for brace in re.finditer(r"\{", template))
 
 
-def _line_at(root: etree._Element, location: str) -> int:
-    """The line of the element at or around a location, whose names read Q{uri}name."""
-    element = root
-    for name, position in re.findall(r"/Q(\{.*?\}[^/\[]+)\[(\d+)\]", location)[1:]:
-        element = list(element.iterchildren(name))[int(position) - 1]
-    return element.sourceline or 0
+def _one_source_a_line(stylesheet: etree._Element) -> tuple[str, list[etree._Element]]:
+    """The stylesheet's text, and for each line the element with a place that it belongs to."""
+    placed = [element for element in stylesheet.iter("{*}*") if PLACE in element.attrib]
+    places = [element.attrib.pop(PLACE) for element in placed]
+    for element in placed:
+        element.set(_MARK, "")
+    # The line break goes inside the tag, where it is no part of any text.
+    head, *pieces = etree.tostring(stylesheet, encoding="unicode").split(f' {_MARK}=""')
+    sources = [stylesheet] * (head.count("\n") + 1)
+    for element, place, piece in zip(placed, places, pieces, strict=False):
+        element.set(PLACE, place)
+        sources += [element] * (piece.count("\n") + 1)
+    return "\n".join([head, *pieces]), sources
+
+
+def _explained(message: str, sources: list[etree._Element]) -> tuple[etree._Element, str]:
+    """The source and the cause of the first error in one of Saxon's messages."""
+    first = re.split(r"\n(?= ?\S)", message.strip())[0]
+    match = re.search(r"(?s)\bon line (-?\d*)(?: column \d+)?(?: of [^\n]*)?:\s(.*)", first)
+    line = int(match[1]) if match and match[1].isdigit() else 0
+    cause = " ".join((match[2] if match else first).split())
+    cause = cause.removesuffix(". External function calls have been disabled")
+    return sources[line - 1 if 0 < line <= len(sources) else 0], re.sub(r"Q\{[^}]*\}", "", cause)
+
+
+def _xpath_of(source: etree._Element) -> str:
+    return source.get("test") or source.get("select") or source.get("match") or "this"
+
+
+def _locate_by_line(report: etree._Element, root: etree._Element) -> None:
+    """And put the failures in the order of the document."""
+    numbered = [(int(failure.get("location") or 0), failure) for failure in report]
+    elements = list(root.iter("{*}*")) if numbered else []
+    for number, failure in numbered:
+        failure.set("location", str(elements[number].sourceline or 0))
+    report[:] = [failure for _, failure in sorted(numbered, key=lambda pair: pair[0])]
