@@ -26,7 +26,7 @@ _ERROR = "$Q{http://www.w3.org/2005/xqt-errors}"
 _WHAT_FAILED = f"' on line ' || {_ERROR}line-number || ': ' || {_ERROR}description"
 _VARIABLES = (f"{SCH}let", f"{XSL}variable", f"{XSL}param")
 _NUMBERS = f"Q{{{_FUNCTIONS}/map}}merge(/descendant::* ! map {{generate-id(): position() - 1}})"
-_LOCATION = "{ancestor-or-self::*[1] ! $ndnpval-numbers(generate-id())}"
+_NUMBER = "ancestor-or-self::*[1] ! $ndnpval-numbers(generate-id())"
 
 
 def stylesheet_of(schema: etree._Element, version: str, paths: Container[str]) -> etree._Element:
@@ -175,7 +175,10 @@ class _Translation:
             failure = etree.SubElement(_add(choice, "otherwise"), f"{SVRL}failed-assert")
         else:
             failure = etree.SubElement(holds, f"{SVRL}successful-report")
-        failure.attrib.update({"id": test.attrib["id"], "location": _LOCATION})
+        failure.set("id", test.attrib["id"])
+        subject = test.xpath("string(ancestor-or-self::*[@subject][1]/@subject)") or "."
+        location = f"(({subject})[. instance of node()], .)[1] ! {_NUMBER}"
+        _add(failure, "attribute", test, name="location", select=location)
         self._add_content(test, etree.SubElement(failure, f"{SVRL}text"))
         for one in test.iterfind(f"{SCH}property"):
             reference = etree.SubElement(failure, f"{SVRL}property-reference")

@@ -161,9 +161,7 @@ def _xpath_of(source: etree._Element) -> str:
 
 
 def _locate_by_line(report: etree._Element, root: etree._Element) -> None:
-    """And put the failures in the order of the document."""
-    numbered = [(int(failure.get("location") or 0), failure) for failure in report]
-    elements = list(root.iter("{*}*")) if numbered else []
-    for number, failure in numbered:
-        failure.set("location", str(elements[number].sourceline or 0))
-    report[:] = [failure for _, failure in sorted(numbered, key=lambda pair: pair[0])]
+    elements = list(root.iter("{*}*")) if len(report) else []
+    for failure in report:
+        element = elements[int(failure.get("location") or 0)]
+        failure.set("location", str(element.sourceline or 0))

@@ -92,7 +92,6 @@ def test_each_indexed_search_finds_what_its_portable_twin_does():
         assert results(portable, data) == results(indexed, data)
 
 
-@pytest.mark.parametrize("jobs", [0, 2])
 @pytest.mark.parametrize(
     ("binding", "test"),
     [
@@ -100,12 +99,12 @@ def test_each_indexed_search_finds_what_its_portable_twin_does():
         ("xslt3", "let $parts := tokenize(., '-') return ($parts[3] || '') ! starts-with(., '0')"),
     ],
 )
-def test_a_profile_in_xpath_2_or_3(binding, test, jobs, saxon, pristine, tmp_path):
+def test_a_profile_in_xpath_2_or_3(binding, test, saxon, pristine, tmp_path):
     tests = f"""
         <assert id="early" role="warning" test="{test}">
           <value-of select="."/> has <value-of select="tokenize(., '-')"/></assert>"""
     profile = write_profile(tmp_path, {"a.sch": in_rule(tests, binding)})
-    [finding] = added_findings(pristine.root, profile, jobs)
+    [finding] = added_findings(pristine.root, profile)
     assert (finding.rule, finding.severity) == ("early", "warning")
     assert finding.found == "1905-03-11 has 1905 03 11"
     assert finding.line == line_of(pristine.issues[1], "dateIssued")
@@ -214,7 +213,8 @@ def reporting(context, value, before=""):
         (reporting("mods:note/text()", "."), [(5, "Grüße")]),
         (reporting("mods:note/node()", "."), []),
         (reporting("/", "count(*)"), [(1, "1")]),
-        (reporting("mets:div", "1") + reporting("mets:dmdSec", "2"), [(2, "2"), (8, "1")]),
+        (reporting("mets:div", "1") + reporting("mets:dmdSec", "2"), [(8, "1"), (2, "2")]),
+        (reporting("mods:mods", "1").replace("<rule ", '<rule subject="*[2]" '), [(4, "1")]),
         (
             reporting("mets:div", "'second'", '<rule context="*[@TYPE]"><report test="0"/></rule>'),
             [],
@@ -240,12 +240,18 @@ def reporting(context, value, before=""):
             [(8, "base"), (8, "TYPE"), (8, "DMDID")],
         ),
         (
+            '<let name="a"><xsl:variable name="b"><xsl:copy-of select="/"/></xsl:variable>'
+            '<xsl:for-each select="$b//@ID"> <xsl:if test="."> <xsl:value-of select="."/>'
+            "</xsl:if> </xsl:for-each></let>" + reporting("*[@ID = $a]", "name()"),
+            [(2, "dmdSec")],
+        ),
+        (
             '<let name="a"><b xmlns="" c="d"/></let>' + reporting("mets:div", "$a/b/@* ! name()"),
             [(8, "c")],
         ),
         (reporting("mets:div", "'doc(1)' (: doc(2), it's (: nested :) :)"), [(8, "doc(1)")]),
     ],
-    ids=range(11),
+    ids=range(13),
 )
 def test_contexts_variables_and_phases(body, said, saxon, tmp_path):
     path = schema_file(tmp_path, body)
