@@ -10,7 +10,7 @@ from jpylyzer.boxvalidator import BoxValidator
 from lxml import etree
 
 from ndnpval.base.findings import counted, passes
-from ndnpval.formats import dublin_core, faults, jp2_consistency, jp2_wording, xml
+from ndnpval.formats import dublin_core, faults, jp2_consistency, jp2_details, jp2_wording, xml
 from ndnpval.formats.jp2_wording import COPY
 from ndnpval.formats.properties import FILTERS, PROGRESSIONS
 from ndnpval.formats.reading import Reading, Value, yes_no
@@ -57,6 +57,10 @@ _CODING: dict[str, tuple[str, dict[Any, str]]] = {
     "code_block_height": ("codeBlockHeight", {}),
     "bypass": ("codingBypass", _YES_NO),
     "precincts": ("precincts", _YES_NO),
+    "sop": ("sop", _YES_NO),
+    "eph": ("eph", _YES_NO),
+    "segmentation_symbols": ("segmentationSymbols", _YES_NO),
+    "colour_transformation": ("multipleComponentTransformation", _YES_NO),
 }
 _REASONS_NAMED = 6
 # jpylyzer wants all tiles to announce their number of parts, or none. JPEG 2000 does not.
@@ -87,7 +91,7 @@ def read(source: Source, reading: Reading) -> None:
     properties = result.characteristics
     needed = (f"{_HEADER}width", f"{_STREAM}cod", f"{_STREAM}siz/yTOsiz")
     if all(properties.find(path) is not None for path in needed):
-        _add_properties(properties, reading)
+        _add_properties(properties, data, reading)
         _add_layout(properties, reading, len(data))
         reading.add("xml_box", yes_no(packets))
         if readable := [packet for packet in packets if packet is not None]:
@@ -170,7 +174,7 @@ def _value(raw: Any, names: dict[Any, str]) -> Value:
     return value.decode("latin-1").strip() if isinstance(value, bytes) else value
 
 
-def _add_properties(properties: Any, reading: Reading) -> None:
+def _add_properties(properties: Any, data: bytes, reading: Reading) -> None:
     def add_distinct(name: str, owners: list[Any], path: str, names: dict[Any, str]) -> None:
         found = (element.text for owner in owners for element in owner.findall(path))
         for raw in dict.fromkeys(found):
@@ -182,6 +186,12 @@ def _add_properties(properties: Any, reading: Reading) -> None:
     markers = [marker for marker in every_marker if marker.tag in ("cod", "coc", "poc")]
     for name, (leaf, names) in _CODING.items():
         add_distinct(name, markers, leaf, names)
+    colour = _content_of(b"colr", _content_of(b"jp2h", data))
+    jp2_details.add_facts(properties, markers, colour, reading)
+
+
+def _content_of(wanted: bytes, data: bytes) -> bytes:
+    return next((data[start:end] for kind, start, end in outer_boxes(data) if kind == wanted), b"")
 
 
 def _add_layout(properties: Any, reading: Reading, size: int) -> None:
