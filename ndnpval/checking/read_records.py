@@ -6,6 +6,7 @@ from ndnpval.base.findings import Finding
 from ndnpval.batch.faults import PATH_UNSAFE
 from ndnpval.batch.not_checked import not_checked
 from ndnpval.batch.paths import Located
+from ndnpval.checking.absent_files import Listing, find_absent
 from ndnpval.checking.check_files import master_tasks
 from ndnpval.checking.context import Context
 from ndnpval.checking.find_files import find, find_listed
@@ -20,7 +21,7 @@ def read_batch_file(context: Context, name: str) -> BatchFile:
     [read] = read_records(context, [find(context, name)], is_batch_file=True)
     if read.batch is None:
         return BatchFile(read, {})
-    listed, faults = find_listed(context, name, read.batch)
+    listed, faults = find_listed(context, name, read.batch, read.absent)
     judged = context.judge(faults, name if read.is_signed_copy else None)
     return BatchFile(replace(read, findings=[*read.findings, *judged]), listed)
 
@@ -53,11 +54,20 @@ def _read(context: Context, found: Found, document: CheckedDocument | Finding) -
         return Read(found, [document])
     findings = list(document.findings)
     files: dict[str, Located] = {}
+    absent, of_absent = find_absent(
+        context.folder,
+        found.name,
+        _listings(document),
+        context.profile.may_be_absent(document.kind),
+    )
+    findings += of_absent
     if document.record:
         # A profile may refuse a URL outright, and then has said all there is to say.
         refused = {finding.line for finding in findings if finding.rule == PATH_UNSAFE.id}
         findings += [f for f in not_checked(found.name, document.record) if f.line not in refused]
         for listed in (file for file in document.record.files if not file.is_url):
+            if listed.href in absent:
+                continue
             if file := context.folder.locate_listed(listed.href, found.name, listed.line, findings):
                 files[listed.href] = file
     return Read(
@@ -69,7 +79,15 @@ def _read(context: Context, found: Found, document: CheckedDocument | Finding) -
         batch=document.batch,
         record=document.record,
         files=files,
+        absent=absent,
     )
+
+
+def _listings(document: CheckedDocument) -> list[Listing]:
+    if document.batch:
+        return [Listing(entry.element, entry.path, entry.line) for entry in document.batch.entries]
+    files = document.record.files if document.record else ()
+    return [Listing(file.use, file.href, file.line) for file in files]
 
 
 def read_from_signed_copy(context: Context, found: Found, signed: SignedDocument) -> Read:

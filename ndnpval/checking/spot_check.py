@@ -153,13 +153,15 @@ def _faults(
     findings: list[Finding], document: SignedDocument, terms: _Terms, profile: Profile
 ) -> list[Finding]:
     reported = {(finding.rule, finding.file) for finding in document.findings}
+    claims = document.evidence and document.evidence.event
+    # An absent file has been reported or allowed already, unless the signer left it out.
+    unvouched = {document.beside(path) for path in claims.absent} if claims else set()
     return [
         finding
         if terms.bind_to(finding.rule, profile)
         else replace(finding, severity=Severity.WARNING, mend=f"{_MAY_BE_NEWER} {finding.mend}")
         for finding in findings
-        # An absent file has been reported, or allowed, already.
         if finding.severity == Severity.ERROR
-        and finding.rule != FILE_MISSING.id
+        and (finding.rule != FILE_MISSING.id or finding.file in unvouched)
         and (finding.rule, finding.file) not in reported
     ]

@@ -46,6 +46,8 @@ class Read:
     # By reference, as the record spells it.
     files: Mapping[str, Located] = field(default_factory=dict)
     named_ids: Sequence[NamedId] = ()
+    # The references that lead to no file, where the profile allows that.
+    absent: tuple[str, ...] = ()
     # If it was read from a signed copy that vouches for its files, which then need no check.
     signed_masters: Sequence[Master] | None = None
 

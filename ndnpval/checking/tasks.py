@@ -107,7 +107,7 @@ def check_document_bytes(task: DocumentTask, data: bytes) -> CheckedDocument:
         checked.record = record.read_record(root)
         checked.kind = profile.kind_of_record(root) or ""
     if checked.kind:
-        checked.findings = merge_repeats(profile.check_document(checked.kind, root, name))
+        checked.findings = merge_repeats(profile.check_document(checked.kind, root, name, data))
     else:
         rule = rule_faults.BATCH_ROOT if task.is_batch_file else rule_faults.RECORD_TYPE
         checked.findings = [rule.broken(name, _describe_root(root), line=root.sourceline)]

@@ -159,8 +159,8 @@ class Verification:
         uses = {
             f.use.casefold()
             for document in records
-            if document.evidence
-            for f in document.evidence.files
+            if document.evidence and document.evidence.record
+            for f in document.evidence.record.files
         }
         if uses and (unknown := set(allow_missing) - uses):
             raise NdnpvalError(
@@ -171,6 +171,10 @@ class Verification:
         for use, count in left_out.items():
             found = f"left out because absent: {counted(count, f'{use} file')}"
             self.remarks.append(faults.FILES_LEFT_OUT.broken(".", found))
+        events = (document.evidence.event for document in self.documents if document.evidence)
+        if count := sum(len(event.absent) for event in events if event):
+            found = f"it was signed without {counted(count, 'file')} that it lists"
+            self.remarks.append(faults.ABSENT_WHEN_SIGNED.broken(".", found))
 
     def _open(self, name: str) -> SignedDocument:
         document = SignedDocument(name, None)

@@ -97,10 +97,12 @@ def _read_pages(root: etree._Element, reading: Reading) -> None:
                 reading.add(name, size if math.isfinite(size) else text, line=page.sourceline)
         sizes = (_number(page.get("WIDTH")), _number(page.get("HEIGHT")))
         width, height = (math.inf if math.isnan(size) else size for size in sizes)
-        outside = []
+        outside, empty = [], []
         for word in page.iter("{*}String"):
             words += 1
             get = word.get
+            if get(b"CONTENT") is None:
+                empty.append(word)
             try:
                 left, top = float(get(b"HPOS", "0")), float(get(b"VPOS", "0"))
                 right, bottom = left + float(get(b"WIDTH", "0")), top + float(get(b"HEIGHT", "0"))
@@ -109,6 +111,8 @@ def _read_pages(root: etree._Element, reading: Reading) -> None:
             # Put this way round, a NaN is outside too.
             if not (left >= 0 and top >= 0 and right <= width and bottom <= height):
                 outside.append(word)
+        if empty:
+            reading.add("word_without_content", "", line=empty[0].sourceline, times=len(empty))
         if outside:
             first = outside[0]
             content = first.get("CONTENT", "")

@@ -116,6 +116,7 @@ PROPERTIES = {
         "words": "the number of String elements",
         "single_letters": "the percentage of single letters in the first 1,000 words; needs 30",
         "word_outside_page": "the first word whose box leaves the page, if any does",
+        "word_without_content": "there if any String lacks the attribute CONTENT",
         "language": "each value of the attribute language",
         "lang": "each value of the attribute LANG",
         "dangling_reference": "a reference, such as STYLEREFS, to an ID that nothing has",

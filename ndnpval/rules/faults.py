@@ -39,6 +39,12 @@ FORMAT_NOT_CHECKED = Rule(
     "Only this file's digest is taken. To have it checked, use a profile for its format.",
     Severity.WARNING,
 )
+FILE_NOT_DELIVERED = Rule(
+    "file_not_delivered",
+    "every file that is listed, though the profile's may_be_absent lets these be left out",
+    "If they are left out on purpose, all is well. Nothing checks them or vouches for them.",
+    Severity.INFO,
+)
 RECORDS_NOT_CHECKED = Rule(
     "records_not_checked",
     "a profile that has rules for the batch file and the records",

@@ -173,7 +173,9 @@ class _Loader:
         ]
 
     def _read_document_kind(self, name: str, table: Table) -> None:
-        table.allow_only("match", "listed_as", "xsd", "schematron")
+        table.allow_only(
+            "match", "listed_as", "xsd", "schematron", "untrimmed_schematron", "may_be_absent"
+        )
         kind = self.profile.documents.setdefault(name, DocumentKind())
         kind.match = table.get("match", str, kind.match)
         kind.listed_as += table.texts("listed_as")
@@ -186,11 +188,18 @@ class _Loader:
             if path not in self._schemas:
                 self._schemas[path] = Schema(path, self.sources)
             kind.schemas.append(self._schemas[path])
-        for path in self._files(table, "schematron"):
+        untrimmed = self._files(table, "untrimmed_schematron")
+        for path in (*self._files(table, "schematron"), *untrimmed):
             if path not in self._schematrons:
                 self._schematrons[path] = Schematron(path, self.sources)
             kind.schematrons.append(self._schematrons[path])
             self._add_rules(self._schematrons[path].rules.values())
+        kind.untrimmed += [self._schematrons[path] for path in untrimmed]
+        absent = table.table("may_be_absent")
+        for use in absent.values:
+            if (severity := absent.get(use, str, "")) not in list(Severity):
+                raise absent.fault(f"{use} must be error, warning or info.", use)
+            kind.may_be_absent[use] = Severity(severity)
 
     def _read_rules(self, file: Table, formats: list[str]) -> None:
         source = file.get("source", str, self.profile.name)

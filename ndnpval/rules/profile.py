@@ -7,7 +7,7 @@ from lxml import etree
 
 from ndnpval.base.findings import Finding, Rule, Severity
 from ndnpval.batch.namespaces import PREFIXES
-from ndnpval.formats import COMPANIONS, LISTED_FORMATS, format_by_name
+from ndnpval.formats import COMPANIONS, LISTED_FORMATS, format_by_name, xml
 from ndnpval.formats.reading import Facts, Reading
 from ndnpval.rules import faults
 from ndnpval.rules.checkit import TagRules
@@ -24,10 +24,19 @@ class DocumentKind:
     listed_as: list[str] = field(default_factory=list)
     schemas: list[Schema] = field(default_factory=list)
     schematrons: list[Schematron] = field(default_factory=list)
+    # Those of them that see values with the white space around them.
+    untrimmed: list[Schematron] = field(default_factory=list)
+    # By USE, or by the element in a batch file: the severity of a listed file's absence.
+    may_be_absent: dict[str, Severity] = field(default_factory=dict)
 
-    def check(self, root: etree._Element, name: str) -> list[Finding]:
+    def check(self, root: etree._Element, name: str, source: bytes = b"") -> list[Finding]:
         parts: list[Schema | Schematron] = [*self.schemas, *self.schematrons]
-        return [finding for part in parts for finding in part.check(root, name)]
+        untrimmed = xml.parse(source) if source and self.untrimmed else root
+        return [
+            finding
+            for part in parts
+            for finding in part.check(untrimmed if part in self.untrimmed else root, name)
+        ]
 
 
 @dataclass(frozen=True)
@@ -92,8 +101,13 @@ class Profile:
         kind = self.documents.get(format_name)
         return kind.check(root, name) if kind and not (kind.match and format_name == "xml") else []
 
-    def check_document(self, kind: str, root: etree._Element, name: str) -> list[Finding]:
-        return self.documents[kind].check(root, name) if kind in self.documents else []
+    def check_document(
+        self, kind: str, root: etree._Element, name: str, source: bytes = b""
+    ) -> list[Finding]:
+        return self.documents[kind].check(root, name, source) if kind in self.documents else []
+
+    def may_be_absent(self, kind: str) -> dict[str, Severity]:
+        return self.documents[kind].may_be_absent if kind in self.documents else {}
 
     def check_properties(self, reading: Reading, context: Facts) -> list[Finding]:
         if not reading.facts:

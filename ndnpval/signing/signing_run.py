@@ -132,6 +132,7 @@ class SigningRun:
             deep=self._context.options.deep,
             warnings=sum(finding.severity == Severity.WARNING for finding in record.all_findings),
             waivers=_waivers(record, of_folder),
+            absent=read.absent,
         )
 
     def _signed_copy(

@@ -2,9 +2,10 @@
 
 from dataclasses import replace
 
-from ndnpval.base.findings import Finding, counted
+from ndnpval.base.findings import Finding, Severity, counted
 from ndnpval.batch.faults import BATCH_FILE_MISSING, FILE_UNLISTED
 from ndnpval.batch.paths import BatchFolder
+from ndnpval.checking.absent_files import missing_name
 from ndnpval.checking.check_files import master_tasks, masters_of
 from ndnpval.checking.context import Context
 from ndnpval.checking.read_records import read_from_signed_copy
@@ -30,7 +31,7 @@ def find_unchanged(
         plan_fixities(copy, folder)
         # Another size proves a change without a read. The same size proves nothing.
         resized[found] = [t.file.name for t in copy.tasks if t.fixity.size not in (None, t.size)]
-        if not copy.findings and not resized[found]:
+        if not copy.findings and not resized[found] and not _has_gained_files(folder, copy):
             candidates[found] = read_from_signed_copy(context, found, copy)
     if context.options.deep and SCAN_REPEATED.id in context.profile.cross_checks:
         candidates = _with_scans(context, candidates, copies)
@@ -44,8 +45,25 @@ def find_unchanged(
         said = f"it is not what {copy.name} was signed for"
         notes[found] = [
             faults.CHANGED_SINCE_SIGNING.broken(n, said) for n in resized[found] + changed
-        ]
+        ] + _notes_on_lost_files(context, copy)
     return unchanged, notes
+
+
+def _has_gained_files(folder: BatchFolder, copy: SignedDocument) -> bool:
+    assert copy.evidence and copy.evidence.event
+    paths = filter(None, copy.evidence.event.absent)
+    return not all(missing_name(folder, path, copy.name) for path in paths)
+
+
+def _notes_on_lost_files(context: Context, copy: SignedDocument) -> list[Finding]:
+    """The profile may let the record pass without them, and the user should know."""
+    assert copy.evidence and copy.evidence.event
+    allowed = context.profile.may_be_absent(copy.evidence.event.kind)
+    paths = (f.href for f in copy.evidence.files if f.use in allowed and f.href not in copy.files)
+    names = (missing_name(context.folder, path, copy.name) for path in paths)
+    found = f"{copy.name} was signed with it, and it is no longer there"
+    notes = (faults.CHANGED_SINCE_SIGNING.broken(name, found) for name in names if name)
+    return [replace(note, severity=Severity.WARNING) for note in notes]
 
 
 def _with_scans(

@@ -1,7 +1,7 @@
 """Read a signed file into plain values, taken only from what its signature covers."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from lxml import etree
 
@@ -51,10 +51,16 @@ def read_evidence(data: bytes) -> Evidence:
     event = read_event(content)
     kind = _KINDS.get(str(content.tag), "other")
     batch = batch_file.read_batch(content) if kind == "batch" else None
+    absent = event.absent if event else ()
+    if batch:
+        batch = replace(
+            batch, entries=tuple(one for one in batch.entries if one.path not in absent)
+        )
     if kind == "record":
         # Where the signature does not say whose it is, the validation event does.
         scheme = signature and signature.scheme
         files = _files_of_record(content, legacy=scheme == DVV or not (scheme or event))
+        files = tuple(file for file in files if file.href not in absent)
     else:
         files = _signed_files(content, batch)
     described = record.read_record(content) if kind == "record" else None

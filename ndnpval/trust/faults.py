@@ -170,6 +170,13 @@ FILES_LEFT_OUT = Rule(
     Severity.WARNING,
     fixed=True,
 )
+ABSENT_WHEN_SIGNED = Rule(
+    "absent_when_signed",
+    "",
+    "The signer's profile allows that. This result says nothing of those files.",
+    Severity.INFO,
+    fixed=True,
+)
 SPOT_CHECK = Rule(
     "spot_check", "", "To repeat this sample, give --seed.", Severity.INFO, fixed=True
 )

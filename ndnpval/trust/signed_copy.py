@@ -46,6 +46,8 @@ def signed_record(
         raise SigningError('it uses the ID "digSig", which is the signature\'s')
     for file in root.iterfind("mets:fileSec//mets:file", PREFIXES):
         for reference in (one for one in file_references(file) if not one.is_url):
+            if reference.href in claims.absent:
+                continue
             described = files[reference.href]
             if described.reading.format in ("tiff", "jp2"):
                 data = sections.add("techMD", f"mix{reference.id}", "NISOIMG", file)
@@ -118,7 +120,8 @@ def signed_batch(
     key: SigningKey,
 ) -> bytes:
     """`records` has the path and digest of each entry's signed copy, in the entries' order."""
-    for entry, (path, _) in zip(entry_elements(root), records, strict=True):
+    entries = [one for one in entry_elements(root) if (one.text or "") not in claims.absent]
+    for entry, (path, _) in zip(entries, records, strict=True):
         entry.text = path
     signed_part = etree.SubElement(root, f"{{{NDNPVAL}}}seal", nsmap={"ndnpval": NDNPVAL})
     for path, fixity in records:

@@ -38,6 +38,8 @@ class ValidationEvent:
     deep: bool = False
     warnings: int = 0
     waivers: tuple[ExemptionUsed, ...] = ()
+    # Paths that the document lists, whose files were not there. The profile allowed that.
+    absent: tuple[str, ...] = ()
     format: str = FORMAT_VERSION
     # Where it was signed. No verdict depends on these, and copies from 0.1.0 lack them.
     platform: str = field(default_factory=parser_versions.system, compare=False)
@@ -71,6 +73,8 @@ def add_event(parent: etree._Element, event: ValidationEvent) -> None:
     append(claims, "checks", deep=str(event.deep).lower(), warnings=str(event.warnings))
     for waiver in event.waivers:
         append(claims, "exemption", waiver.reason, rule=waiver.rule, file=waiver.file)
+    for path in event.absent:
+        append(claims, "absent", file=path)
     environment = append(claims, "environment", platform=event.platform)
     for name, version in event.parsers:
         append(environment, "parser", name=name, version=version)
@@ -110,6 +114,7 @@ def read_event(root: etree._Element) -> ValidationEvent | None:
             ExemptionUsed(waiver.get("rule", ""), waiver.get("file", ""), waiver.text or "")
             for waiver in claims.iterfind("ndnpval:exemption", PREFIXES)
         ),
+        absent=tuple(one.get("file", "") for one in claims.iterfind("ndnpval:absent", PREFIXES)),
         platform=text("ndnpval:environment/@platform"),
         parsers=tuple(
             (parser.get("name", ""), parser.get("version", ""))

@@ -243,6 +243,8 @@ class _Mend:
     def _reason_to_remove(self, entry: Entry, read: Read | None) -> str | None:
         """A record that was signed, or whose folder is there, is lost, and its line says so."""
         validation, name = self.validation, self.batch.read.name
+        if entry.path in self.batch.read.absent:
+            return None
         if read is None:
             repeated = "batch_record_repeated" in self.request.broken_by(validation, name)
             return (
