@@ -51,10 +51,8 @@ def _findings(
     for use, severity in allowed.items():
         if own := [one for one in absent.values() if one.use == use]:
             total = len({one.path for one in listings if one.use == use})
-            found = (
-                f"{len(own)} of its {counted(total, f'{use} file')} "
-                f"{'is' if len(own) == 1 else 'are'} not there, first {quoted(own[0].path)}"
-            )
+            files, verb = counted(len(own), f"{use} file"), "is" if len(own) == 1 else "are"
+            found = f"it lists {files} that {verb} not there, first {quoted(own[0].path)}"
             # Where the others were delivered, this one was more likely lost than left out.
             if len(own) < total and severity == Severity.INFO:
                 severity = Severity.WARNING

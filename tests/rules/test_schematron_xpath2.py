@@ -42,7 +42,8 @@ MODULES = (
     test_open_oni,
 )
 CASES = [case for module in MODULES for case in module.CASES]
-FILES = sorted(path.name for path in (ROOT / "schematron").glob("*.sch"))
+# tests/rules/test_open_oni_profile.py compares the engines on the others.
+FILES = sorted(p.name for p in (ROOT / "schematron").glob("*.sch") if "open-oni-" not in p.name)
 
 
 @pytest.fixture
