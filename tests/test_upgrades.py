@@ -99,7 +99,8 @@ def test_no_digest_of_another_version_is_guessed(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("right", [True, False])
 def test_a_newer_versions_key_vouches_for_the_digest_given(sample, archive, as_version, right):
-    key, digest = archive.key.with_name("new.pem"), shipped_digests()[-1] if right else "0" * 64
+    key = archive.key.with_name("new.pem")
+    digest = releases.digest_of("ndnp") if right else "0" * 64
     options = ("--keyring", archive.keyring, "--version", "9.0.0", "--profile", digest)
     assert "for ndnpval 9.0.0" in run("keys", "issue", "--out", key, *options).stdout
     assert "signs only with ndnpval 9.0.0" in run("keys", "use", key).stdout

@@ -187,7 +187,8 @@ def test_both_schematron_engines_agree(name, cases, pristine):
     broken = set()
     for _, _, *edits in cases if "batch" in name else [*cases, long_note]:
         root = xml.parse(altered(data, *edits))
-        assert second.check(root, "a.xml") == (findings := first.check(root, "a.xml"))
+        findings = first.check(root, "a.xml")
+        assert second.check(root, "a.xml") == findings
         broken |= {finding.rule for finding in findings}
     assert broken == set(first.rules)
 
