@@ -24,7 +24,7 @@ class Listing:
 def missing_name(folder: BatchFolder, path: str, referrer: str) -> str | None:
     """The name that it would have. None if it is there, or may be there, or cannot be."""
     findings: list[Finding] = []
-    folder.locate(path, referrer, None, findings)
+    folder.locate_listed(path, referrer, None, findings)
     return next((finding.file for finding in findings if finding.rule == FILE_MISSING.id), None)
 
 
