@@ -44,6 +44,13 @@ MODULES = (
 CASES = [case for module in MODULES for case in module.CASES]
 # tests/rules/test_open_oni_profile.py compares the engines on the others.
 FILES = sorted(p.name for p in (ROOT / "schematron").glob("*.sch") if "open-oni-" not in p.name)
+# It breaks the rules about parts of METS that NDNP's records do not have.
+OTHER_METS = b"""<mets xmlns="http://www.loc.gov/METS/" xmlns:x="http://www.w3.org/1999/xlink">
+<fileSec><fileGrp><file ID="a"><FLocat x:href="https://example.org/a"/></file>
+<file ID="b" BEGIN="1"><FLocat x:href="b"/></file><file ID="c"/></fileGrp></fileSec>
+<structMap TYPE="physical"><div><div ORDER="1"/><div ORDER="1"><mptr/></div></div></structMap>
+<structMap><div><fptr><area/><area FILEID="a"/></fptr></div></structMap>
+<structLink><smLink x:from="d" x:to="e"/><smLocatorLink x:href="#f"/></structLink></mets>"""
 
 
 @pytest.fixture
@@ -72,10 +79,10 @@ def results(schematron, data):
 def test_both_engines_agree_on_every_rule(name, saxon):
     first, second, cases = load(name), load(name), cases_for(name)
     second.compiled = schematron_xpath2.compile_schema(second.schema)
-    assert results(second, BUILDERS[cases[-1].kind]()) == []
+    for build in BUILDERS.values():
+        assert results(second, build()) == results(first, build())
     broken = set()
-    for case in cases:
-        data = case.document()
+    for data in (OTHER_METS, *(case.document() for case in cases)):
         findings = results(first, data)
         assert results(second, data) == findings
         broken |= {rule for rule, _, _ in findings}
