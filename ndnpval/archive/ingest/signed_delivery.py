@@ -101,6 +101,8 @@ def _incoming_packages(
             found = f"no id can be made from what this {incoming.kind} says of itself"
             if incoming.kind == "record" and not incoming.id:
                 found += ": it has no OBJID, no persistent identifier, and no title with a day"
+            elif incoming.kind == BATCH and not incoming.id:
+                found += ": its element batch has no attribute name"
         elif incoming.id in incoming_packages:
             found = f"{incoming_packages[incoming.id].source} has the id {incoming.id} too"
         elif not all(map(file_io.is_text, incoming.files)):
