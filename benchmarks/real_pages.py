@@ -115,3 +115,37 @@ def with_new_matter(alto: bytes, other: bytes, share: float) -> bytes:
             word.set("CONTENT", new[at % len(new)])
 
     return changed(alto, change)
+
+
+def in_pieces(alto: bytes, words_to_a_line: int) -> bytes:
+    """As another vendor might give it: each line is cut into lines of so many words."""
+    root = xml.parse(alto)
+    for line in list(root.iter("{*}TextLine")):
+        words = list(line.iter("{*}String"))
+        for at in reversed(range(words_to_a_line, len(words), words_to_a_line)):
+            piece = etree.Element(line.tag)
+            piece.extend(words[at : at + words_to_a_line])
+            line.addnext(piece)
+    return etree.tostring(root)
+
+
+def askew(alto: bytes, slope: float) -> bytes:
+    def change(words: list[etree._Element]) -> None:
+        for word in words:
+            fall = slope * float(word.get("HPOS", "0"))
+            word.set("VPOS", str(float(word.get("VPOS", "0")) + fall))
+
+    return changed(alto, change)
+
+
+def from_below(alto: bytes, share: float) -> bytes:
+    """As a page whose head the OCR lost: its text begins at that share of its height."""
+    root = xml.parse(alto)
+    height = float(next(root.iter("{*}Page")).get("HEIGHT", "0"))
+    for line in list(root.iter("{*}TextLine")):
+        parent = line.getparent()
+        if parent is not None and not 0 <= float(line.get("VPOS", "0")) / height - share < 0.3:
+            parent.remove(line)
+    for element in root.iter("{*}TextLine", "{*}String"):
+        element.set("VPOS", str(float(element.get("VPOS", "0")) - (share - 0.03) * height))
+    return etree.tostring(root)

@@ -25,7 +25,10 @@ from benchmarks.measure import NDNPVAL, measure
 from benchmarks.real_pages import (
     MadeIssue,
     RealPage,
+    askew,
     changed,
+    from_below,
+    in_pieces,
     misread,
     real_pages,
     with_new_matter,
@@ -40,6 +43,8 @@ LEGIBLE = (
     *("1887-03-04/0011", "1887-03-05/5_p1", "1887-03-06/6_p1", "1887-03-08/8_p1"),
     "1887-03-09/9_p1",
 )
+_INNER = ("1881-12-29/9_p3", "1909-12-24/4_p6", "1878-01-03/0014")
+_BLANK = b"<alto/>"
 MOVES: dict[str, Callable[[date, int], date]] = {
     "a day": lambda day, sign: day + timedelta(sign),
     "a week": lambda day, sign: day + timedelta(7 * sign),
@@ -64,16 +69,29 @@ class Trial:
         return sum(finding.rule == rule and file in finding.file for finding in result.findings)
 
     def dates(self) -> None:
-        def doubts(page: RealPage, day: date) -> int:
+        rule = "dateline_differs"
+
+        def doubts(page: RealPage, day: date, data: bytes) -> int:
+            before = [_BLANK] * (page.name in _INNER)
             title = _TITLES.get(page.title, page.title)
-            return self.count("dateline_differs", MadeIssue(day, [page.data], title=title))
+            return self.count(rule, MadeIssue(day, [*before, data], title=title))
 
         legible = [page for page in self.pages if page.name in LEGIBLE]
         assert len(legible) == len(LEGIBLE)
-        _row("dateline_differs", "none", (doubts(page, page.day) for page in self.pages))
+        _row(rule, "none", (doubts(page, page.day, page.data) for page in self.pages))
+        cuts = [(page, tenths / 10) for page in self.pages for tenths in range(2, 9)]
+        tried = (doubts(page, page.day, from_below(page.data, share)) for page, share in cuts)
+        _row(rule, "none: the head is lost, and a lower part is in its place", tried)
         for name, move in MOVES.items():
-            tried = (doubts(page, move(page.day, sign)) for page in legible for sign in (-1, 1))
-            _row("dateline_differs", f"the date moved by {name}, either way", tried)
+            tried = (doubts(p, move(p.day, sign), p.data) for p in legible for sign in (-1, 1))
+            _row(rule, f"the date moved by {name}, either way", tried)
+        for name, change in (
+            ("lines cut after every third word", partial(in_pieces, words_to_a_line=3)),
+            ("the page askew by 1 degree", partial(askew, slope=0.0175)),
+        ):
+            _row(rule, f"none: {name}", (doubts(p, p.day, change(p.data)) for p in self.pages))
+            tried = (doubts(p, p.day + timedelta(1), change(p.data)) for p in legible)
+            _row(rule, f"the date moved by a day, and {name}", tried)
 
     def texts(self) -> None:
         self._untouched()

@@ -1,6 +1,7 @@
 """Compare the datelines of an issue's pages with its record."""
 
 import datetime
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
@@ -8,7 +9,7 @@ from ndnpval.base.findings import counted, quoted
 from ndnpval.review.doubts import Doubt, Evidence, about_page
 from ndnpval.review.faults import DATELINE_DIFFERS, MASTHEAD_ON_INNER_PAGE
 from ndnpval.review.issues import Issue, Page
-from ndnpval.review.page_head import Dateline
+from ndnpval.review.page_head import Dateline, Trust
 from ndnpval.review.page_text import PageText
 from ndnpval.review.printed_dates import PrintedDate
 
@@ -20,19 +21,28 @@ _ENOUGH_ALONE = 7.0
 _MOST_NOISE = 4.5
 # The same worn type is misread alike on every page, so further pages add little.
 _FURTHER_PAGE = 0.6
+# For a record on a weekday on which the title has no other issue.
+_OFF_RHYTHM = 2.5
 # Where more of a title's inner pages name the volume or the number, that is its running head.
 _USUAL_SHARE = 0.4
+# Where no more of them have a date at the top, the title has no running head with one.
+_FEW = 0.1
+_FEWEST_FOR_A_HABIT = 6
 
 
 @dataclass(frozen=True)
 class _Reading:
-    """`margin` is by how much `date` explains the dateline better than the record's date does."""
+    """`margin` is by how much `date` explains the dateline better than the record's date does.
+
+    `other_date` explains it as well, with the day and the month in the other order.
+    """
 
     page: Page
     dateline: Dateline
     date: datetime.date
     margin: float
     is_under_masthead: bool
+    other_date: datetime.date | None = None
 
 
 def check_title(issues: list[Issue], texts: Mapping[Page, PageText]) -> Iterator[Doubt]:
@@ -40,9 +50,16 @@ def check_title(issues: list[Issue], texts: Mapping[Page, PageText]) -> Iterator
     inner = [texts[page].head for issue in issues for page in issue.pages[1:] if page in texts]
     numbered = sum(bool(head.numbering) for head in inner)
     has_plain_inner_pages = numbered <= max(2, _USUAL_SHARE * len(inner))
-    for issue in issues:
-        readings = [r for p in issue.pages if p in texts and (r := _weigh(issue, p, texts[p]))]
-        for group in _differing(issue, readings, dates):
+    readings_of = {
+        issue: [r for p in issue.pages if p in texts and (r := _weigh(issue, p, texts[p]))]
+        for issue in issues
+    }
+    dated = sum(r.page.position > 1 for readings in readings_of.values() for r in readings)
+    has_running_heads = len(inner) < _FEWEST_FOR_A_HABIT or dated > max(1, _FEW * len(inner))
+    weekdays = Counter(date.weekday() for date in dates if date)
+    for issue, readings in readings_of.items():
+        readings = [_by_rhythm(reading, issue, weekdays, dates) for reading in readings]
+        for group in _differing(issue, readings, dates, has_running_heads):
             yield _doubt(issue, group, readings)
             first = min(group, key=lambda reading: reading.page.position)
             numbering = texts[first.page].head.numbering
@@ -56,7 +73,7 @@ def check_title(issues: list[Issue], texts: Mapping[Page, PageText]) -> Iterator
 
 
 def _weigh(issue: Issue, page: Page, text: PageText) -> _Reading | None:
-    """Of several datelines on a page, as in two languages, the kindest to the record."""
+    """Of the most trusted datelines on a page, as in two languages, the kindest to the record."""
     if issue.date is None:
         return None
     readings = []
@@ -74,7 +91,35 @@ def _weigh(issue: Issue, page: Page, text: PageText) -> _Reading | None:
         else:
             continue
         readings.append(_Reading(page, dateline, date, margin, bool(text.head.numbering)))
-    return min(readings, key=lambda reading: reading.margin, default=None)
+    if not readings:
+        return None
+    trust = max(reading.dateline.trust for reading in readings)
+    readings = [reading for reading in readings if reading.dateline.trust == trust]
+    return _in_likelier_order(min(readings, key=lambda r: r.margin), readings, issue.date)
+
+
+def _in_likelier_order(
+    kindest: _Reading, readings: list[_Reading], recorded: datetime.date
+) -> _Reading:
+    """Digits give a reading for each order. A weekday or a day above 12 may leave only one."""
+    box = kindest.dateline.box
+    costs = {r.date: r.dateline.date.cost(r.date) for r in readings if r.dateline.box == box}
+    if kindest.date == recorded or len(costs) == 1:
+        return kindest
+    first, second, *_ = sorted(costs, key=lambda date: (costs[date], abs(date - recorded)))
+    is_open = costs[second] == costs[first]
+    return replace(kindest, date=first, other_date=second if is_open else None)
+
+
+def _by_rhythm(
+    reading: _Reading, issue: Issue, weekdays: Counter[int], dates: set[datetime.date | None]
+) -> _Reading:
+    """Where no weekday is printed, that on which the title appears can stand in for it."""
+    if issue.date is None or reading.dateline.date.weekday is not None or reading.date in dates:
+        return reading
+    usual = weekdays[reading.date.weekday()]
+    is_off = weekdays[issue.date.weekday()] == 1 and usual >= _FEWEST_FOR_A_HABIT
+    return replace(reading, margin=reading.margin + _OFF_RHYTHM * is_off)
 
 
 def _may_be_history(printed: PrintedDate, date: datetime.date, recorded: datetime.date) -> bool:
@@ -84,7 +129,10 @@ def _may_be_history(printed: PrintedDate, date: datetime.date, recorded: datetim
 
 
 def _differing(
-    issue: Issue, readings: list[_Reading], dates: set[datetime.date | None]
+    issue: Issue,
+    readings: list[_Reading],
+    dates: set[datetime.date | None],
+    has_running_heads: bool,
 ) -> Iterator[list[_Reading]]:
     """For each other date that is printed clearly enough, its readings, the clearest first."""
     groups: dict[datetime.date, list[_Reading]] = {}
@@ -96,6 +144,8 @@ def _differing(
         printed = group[0].dateline.date
         weight = group[0].margin + _FURTHER_PAGE * min(3, sum(r.margin > 0 for r in group[1:]))
         is_inner = all(reading.page.position > 1 for reading in group)
+        if len(group) == 1 and _may_be_banner(group[0], agreeing, has_running_heads):
+            continue
         if has_differed or any(reading.dateline.date.wear < 1 for reading in agreeing):
             # That the page is another issue's is easier to believe with a sign of that issue.
             has_sign = date in dates or (is_inner and group[0].is_under_masthead)
@@ -109,12 +159,23 @@ def _differing(
             yield group
 
 
+def _may_be_banner(reading: _Reading, agreeing: list[_Reading], has_running_heads: bool) -> bool:
+    """With nothing beside it, a date must be set as the other inner pages' datelines are."""
+    if reading.dateline.trust != Trust.BY_PLACE or reading.page.position == 1:
+        return reading.dateline.trust == Trust.IF_PAGES_AGREE
+    _, top, _, bottom = reading.dateline.box
+    boxes = [other.dateline.box for other in agreeing if other.page.position > 1]
+    is_alike = any(abs(t - top) < 0.03 and bottom - top < 1.5 * (b - t) for _, t, _, b in boxes)
+    return not is_alike if boxes else not has_running_heads
+
+
 def _doubt(issue: Issue, group: list[_Reading], readings: list[_Reading]) -> Doubt:
     best = group[0]
     agreeing = sum(reading.date == issue.date for reading in readings)
     found = (
         f"page {best.page.position} is headed {quoted(best.dateline.text)}, which reads as "
-        f"{best.date}, and the record says {issue.date}"
+        f"{' or '.join(map(str, filter(None, (best.date, best.other_date))))}, "
+        f"and the record says {issue.date}"
     )
     if len(group) > 1:
         found += f"; the same date is on {counted(len(group) - 1, 'more page')}"
@@ -126,4 +187,4 @@ def _doubt(issue: Issue, group: list[_Reading], readings: list[_Reading]) -> Dou
     shown = Evidence(issue, best.page, best.dateline.box)
     doubt = about_page(DATELINE_DIFFERS, found, likelihood, shown)
     finding = replace(doubt.finding, mend=mend or doubt.finding.mend)
-    return replace(doubt, finding=finding, date=None if agreeing else best.date)
+    return replace(doubt, finding=finding, date=None if agreeing or best.other_date else best.date)

@@ -16,7 +16,8 @@ from ndnpval.checking.runner import Hashed, Task
 from ndnpval.checking.tasks import hash_blocks
 from ndnpval.formats import faults, xml
 from ndnpval.review import languages
-from ndnpval.review.page_head import HEAD_DEPTH, Head, Line, read_head
+from ndnpval.review.head_lines import Line
+from ndnpval.review.page_head import HEAD_DEPTH, Head, read_head
 
 # A pair of neighbouring long words, and where on the page it is, in 255ths.
 PHRASE = numpy.dtype([("hash", "<u4"), ("x", "u1"), ("y", "u1")])

@@ -35,6 +35,18 @@ RULE = "dateline_differs"
         "sábado 5 de marzo del año 1887 — página dos",
         "Established 1855. HELENA, MARCH 5, 1887. Price five cents",
         "Beilage zu Nr. 61 vom 5. März 1887",
+        "Sonnabend, den 5. 3. 1887",
+        "Saturday 3/5/87",
+        "5.III.1887",
+        "1887-03-05",
+        "MARCH 5, '87.",
+        "Samedi 5 mars 87",
+        "Saturday, March Fifth, 1887",
+        "The fifth day of March, 1887",
+        "OHIOSATURDAY, MARCH 5, 1887",
+        "SATURDAYMARCH 5, 1887",
+        "MARCH 5, 1887TEN PAGES",
+        "NO. 7 santa: fe, nuevo mexico. Sabado marzo 5, 1887",
     ],
 )
 def test_a_dateline_is_read_in_each_language_and_order(review, head):
@@ -55,6 +67,12 @@ def test_a_dateline_is_read_in_each_language_and_order(review, head):
         ("Jeudi 17 7bre 1914", date(1914, 9, 17)),
         ("Sábado 1.º de Abril de 1905", date(1905, 4, 1)),
         ("Sábado primero de Abril de 1905", date(1905, 4, 1)),
+        ("MARCH TWENTY-FIRST, 1887", date(1887, 3, 21)),
+        ("May Thirty first, 1887. Second Section", date(1887, 5, 31)),
+        ("Mardi ler mars 1887", date(1887, 3, 1)),
+        ("21.3.1887", date(1887, 3, 21)),
+        ("3-21-1887", date(1887, 3, 21)),
+        ("MONDAY, DEC. 27, '99", date(1899, 12, 27)),
         ("A P R I L 1 6 , 1 9 1 2", date(1912, 4, 16)),
     ],
 )
@@ -80,6 +98,16 @@ def test_old_ways_of_writing_a_date_are_read(review, head, day):
         ("12* ANNEE. — MERCREDI iw DECEMBRE M5", date(1915, 12, 1)),
         ("THE BANNER 12 SATURDAY 1887", DAY),
         ("JUN. 14, 1887", date(1887, 1, 14)),
+        ("3/12/1887", date(1887, 3, 12)),
+        ("3/12/1887", date(1887, 12, 3)),
+        ("12.8.1887", date(1887, 3, 12)),
+        ("SATURDAY, MARCH 5 48", DAY),
+        ("MARCH 5, '37", DAY),
+        ("SATURDAY, MARCH , SECOND SECTION", DAY),
+        ("Sonnabend/Sonntag, 5./6. März 1887", DAY),
+        ("Samedi 5 et dimanche 6 mars 1887", DAY),
+        ("Sonnabend, 5. (17.) März 1887", DAY),
+        ("Telephone No. 12-10-44", DAY),
         ("VOL. 3. First Issue, May 1, 1871.", DAY),
     ],
 )
@@ -111,6 +139,78 @@ def test_what_ocr_may_have_made_of_the_true_date_is_no_doubt(review, head, day):
 def test_a_date_in_an_article_or_a_notice_is_no_dateline(review, notice):
     result = review([page("", notice)])
     assert (warnings(result), result.datelines_read) == (set(), 0)
+
+
+def test_digits_in_either_order_are_doubted_only_if_both_differ(review):
+    [doubt] = found(review([page("4/12/1887")]), RULE)
+    assert "reads as 1887-04-12 or 1887-12-04" in doubt.found
+    [doubt] = found(review([page("Sunday, 4/12/1887")]), RULE)
+    assert "reads as 1887-12-04, and" in doubt.found
+
+
+@pytest.mark.parametrize(
+    "pieces",
+    [
+        [("MONDAY, MARCH", 330, 90), ("14,", 480, 91), ("1887", 600, 92)],
+        [("MONDAY,", 400, 70), ("MARCH 14, 1887", 380, 82)],
+        [("Lundi 14 mars", 400, 70), ("1887", 420, 82)],
+        [
+            (word, 400 + 40 * n, 90)
+            for n, word in enumerate(["Montag", "den", "14.", "März", "1887"])
+        ],
+    ],
+)
+def test_a_dateline_in_pieces_is_put_together(review, pieces):
+    [doubt] = found(review([page("", *(line(*piece) for piece in pieces))]), RULE)
+    assert "reads as 1887-03-14" in doubt.found
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        line("GRAND BALL MONDAY, MARCH 14, 1887", 250, 60, 24),
+        line("ARMORY HALL", 400, 118, 14) + line("MONDAY, MARCH 14, 1887", 400, 140),
+        line("APR 21 1887", 820, 30),
+        line("4", 20, 90) + line("APRIL, 1887", 450, 90),
+        line("Sample, Feb. 14, 1887.", 410, 119),
+        line("No. 12 Main Street", 10, 250) + line("Monday, March 14, 1887.", 400, 250),
+    ],
+)
+def test_a_banner_or_a_stamp_on_a_page_that_lost_its_head_is_no_doubt(review, lines):
+    assert not warnings(review([page("", lines), page(seed=1)]))
+    assert not warnings(review([page(seed=1), page("", lines)]))
+
+
+def test_large_type_is_a_dateline_with_the_title_or_if_pages_agree(review):
+    def large(words, seed=0):
+        return page("", line(f"{words} MONDAY, MARCH 14, 1887", 200, 60, 24), seed=seed)
+
+    assert found(review([large("SAMPLE GAZETTE,")]), RULE)
+    assert found(review([large("SMAPEL"), large("SMAPEL", 1)]), RULE)
+
+
+def test_a_lone_date_at_the_top_is_no_doubt_where_the_title_has_no_running_head(review):
+    banner = page("BASKET PICNIC, MONDAY, MARCH 14, 1887", seed=9)
+    assert not warnings(review([*(page(seed=n) for n in range(7)), banner]))
+
+
+def test_noise_at_the_edge_of_the_film_hides_no_running_head(review):
+    edge, number = line("ftffiJ r I mmm", 200, 20, 50), line("2", 20, 90)
+    assert found(review([page(seed=1), page("MONDAY, MARCH 14, 1887", edge, number)]), RULE)
+
+
+def test_garbled_numbers_at_both_ends_mark_the_line_under_the_masthead(review):
+    column = [line("served by the carriers daily", 10, top) for top in range(20, 70, 10)]
+    ends = line("T2i. XX.", 150, 90), line("N?. 2,965", 850, 93)
+    assert found(review([page("WASHINGTON, MARCH 14, 1887", *column, *ends)]), RULE)
+    assert not warnings(review([page("WASHINGTON, MARCH 14, 1887", *column)]))
+
+
+def test_the_weekday_of_a_weekly_stands_in_for_a_printed_one(review):
+    weeks = [MadeIssue(DAY + timedelta(7 * n), [page(seed=n)]) for n in range(1, 7)]
+    moved = MadeIssue(DAY + timedelta(1), [page("MARCH 5, 1887")])
+    assert not found(review(moved), RULE)
+    assert found(review(moved, *weeks), RULE)
 
 
 def test_a_place_is_no_weekday(review):
