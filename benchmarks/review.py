@@ -1,12 +1,13 @@
 """Measure `review` on real pages: python -m benchmarks.review CORPUS [PART]...
 
-The parts are dates, texts, images and speed. Each plants faults in copies of the corpus's pages,
-runs the public function, and prints what it caught and what it said of untouched pages.
+The parts are dates, texts, images, speed and memory. The first three plant faults in copies of the
+corpus's pages, and print what `review` caught and what it said of untouched pages.
 """
 
 import io
 import os
 import re
+import statistics
 import sys
 import tempfile
 from collections.abc import Callable, Iterable
@@ -21,7 +22,8 @@ from PIL import Image, ImageFilter
 
 import ndnpval
 from benchmarks import batches, table
-from benchmarks.measure import NDNPVAL, measure
+from benchmarks.all_processes import measure_all
+from benchmarks.measure import NDNPVAL
 from benchmarks.real_pages import (
     MadeIssue,
     RealPage,
@@ -214,33 +216,43 @@ class Trial:
         return self.count(rule, issue, file=f"/{at + 1:04}.")
 
     def speed(self) -> None:
-        """Real OCR in a batch without images, where `validate` has least to do. Then many pages."""
+        """Real OCR in a batch without images, where `validate` has least to do."""
         issues = [
-            MadeIssue(page.day + timedelta(400 * n), [misread(page.data, 0.02, n)] * 2)
+            MadeIssue(page.day + timedelta(400 * n), [misread(page.data, 0.02, n)] * 4)
             for n in range(2)
             for page in {page.day: page for page in self.pages}.values()
         ]
-        real = write_batch(self.work / "batch", issues)
-        many = batches.make(self.work / "many", 20_000, batches.TINY)
-        # Each has its own 1,000 words, which is enough to fill all that is kept of a page.
-        for number, path in enumerate(sorted(many.glob("*/*/*/??????.xml"))):
-            path.write_bytes(_invented(number))
-        for name, batch in ((f"{2 * len(issues)} real pages", real), ("20,000 pages", many)):
-            cost = measure(*NDNPVAL, "review", batch, "--output", self.work / "report.txt")
-            table.row("review", name, f"{cost.seconds:.1f} s, {cost.peak_mb or 0:.0f} MB")
-            if batch is real:
-                code = f"import ndnpval; ndnpval.validate({str(batch)!r})"
-                ratio = cost.seconds / measure(sys.executable, "-c", code).seconds
-                table.row("review", name, f"{ratio:.2f} times the time of validate")
+        batch = write_batch(self.work / "batch", issues)
+        ratios = []
+        for _ in range(3):
+            review = measure_all(*NDNPVAL, "review", batch)
+            validate = measure_all(*NDNPVAL, "validate", batch, exit_codes=(0, 1))
+            ratios.append(
+                (review.cpu_seconds / validate.cpu_seconds, review.seconds / validate.seconds)
+            )
+        cpu, clock = map(statistics.median, zip(*ratios, strict=True))
+        found = f"{cpu:.2f} times the CPU time of validate, and {clock:.2f} times its time"
+        table.row("review", f"{4 * len(issues)} real pages", found)
+
+    def memory(self) -> None:
+        batch = batches.make(self.work / "many", 20_000, batches.TINY)
+        for number, path in enumerate(sorted(batch.glob("*/*/*/??????.xml"))):
+            path.write_bytes(_invented(number, date.fromisoformat(path.parent.name[:8])))
+        cost = measure_all(*NDNPVAL, "review", batch, "--jobs", "2")
+        found = f"{cost.peak_mb:.0f} MB in all processes, {cost.cpu_seconds:.0f} s of CPU time"
+        table.row("review --jobs 2", "20,000 pages", found)
 
 
-def _invented(seed: int) -> bytes:
+def _invented(seed: int, day: date) -> bytes:
+    """A dateline, and 1,000 words of its own, which fill all that is kept of a page."""
     letters = str.maketrans("0123456789", "aeioulnrst")
+    head = f'<String CONTENT="{day:VOL. 1. %A, %B %d, %Y}" HPOS="3" WIDTH="3" HEIGHT="1"/>'
     words = "".join(
         f'<String CONTENT="{str(seed * 1000 + n + 10**7).translate(letters)}" VPOS="{n}"/>'
         for n in range(1000)
     )
-    return f'<alto><Layout><Page WIDTH="9" HEIGHT="999">{words}</Page></Layout></alto>'.encode()
+    page = f'<Page WIDTH="9" HEIGHT="999"><TextLine>{head}</TextLine>{words}</Page>'
+    return f"<alto><Layout>{page}</Layout></alto>".encode()
 
 
 def _row(rule: str, fault: str, counts: Iterable[int]) -> None:
@@ -276,7 +288,7 @@ def main(corpus: str, *parts: str) -> None:
         os.environ["NDNPVAL_HOME"] = str(Path(work) / "home")
         trial = Trial(Path(corpus), Path(work))
         table.heading("Check", "Planted fault", "Doubted")
-        for part in parts or ("dates", "texts", "images", "speed"):
+        for part in parts or ("dates", "texts", "images", "speed", "memory"):
             getattr(trial, part)()
 
 
