@@ -45,8 +45,8 @@ def review(
         examined = find_doubts.examine(delivery, runner, deep=deep)
     doubts, notes = list(examined.doubts), list(examined.notes)
     if entries:
-        is_whole = bool(delivery.batch_file) or len(examined.issues) > 1
-        doubts += sheets.compare(examined.issues, entries, is_whole=is_whole, notes=notes)
+        is_batch = bool(delivery.batch_file)
+        doubts += sheets.compare(examined.issues, entries, has_batch_file=is_batch, notes=notes)
     try:
         if dismissed := find_doubts.dismissed_among(doubts, Flags(root).dismissals()):
             doubts = [doubt for doubt in doubts if doubt not in dismissed]

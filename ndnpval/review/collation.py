@@ -109,9 +109,10 @@ def _entry(row: Row, date: datetime.date) -> Entry:
 
 
 def compare(
-    issues: list[Issue], entries: list[Entry], *, is_whole: bool, notes: list[Finding]
+    issues: list[Issue], entries: list[Entry], *, has_batch_file: bool, notes: list[Finding]
 ) -> Iterator[Doubt]:
     """Unless the issues are a whole batch, the sheet's other issues are not absent."""
+    is_whole = has_batch_file or len(issues) > 1
     waiting: dict[datetime.date | None, list[Issue]] = {}
     for issue in issues:
         for date in dict.fromkeys((issue.date, *issue.dates_as_printed)):
@@ -182,7 +183,8 @@ def _differences(entry: Entry, issue: Issue) -> Iterator[Doubt]:
     if entry.pages not in (None, present, present + missing):
         has = counted(present, "page") + f" and {missing} recorded as missing" * bool(missing)
         found = f"{issue.label} has {has}, and {entry.place} says {entry.pages}"
-        yield about_issue(faults.COLLATION_PAGE_COUNT, found, 0.9, issue)
+        doubt = about_issue(faults.COLLATION_PAGE_COUNT, found, 0.9, issue)
+        yield replace(doubt, subject=str(entry.pages))
     elif entry.pages_missing is not None and present and bool(entry.pages_missing) != bool(missing):
         # Only whether any is, since the column may hold a count or the number of a page.
         found = (

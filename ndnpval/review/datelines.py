@@ -94,7 +94,9 @@ def _weigh(issue: Issue, page: Page, text: PageText) -> _Reading | None:
     if not readings:
         return None
     trust = max(reading.dateline.trust for reading in readings)
-    readings = [reading for reading in readings if reading.dateline.trust == trust]
+    # A date that is printed twice is as clear as the clearer of the two.
+    ranked = sorted(readings, key=lambda reading: reading.margin)
+    readings = list({r.date: r for r in ranked if r.dateline.trust == trust}.values())
     return _in_likelier_order(min(readings, key=lambda r: r.margin), readings, issue.date)
 
 

@@ -139,7 +139,7 @@ class _Place:
             bool(NUMBERING.search(plain(self.row_text)))
             and self._has_little_over_it()
             # Columns may run up on both sides of a masthead, but then it is in the middle.
-            and (self.is_central or not any(other.is_prose for other in self.row))
+            and (self.is_central or sum(other.is_prose for other in self.row) <= 1)
         )
 
     def judge(self, has_page_number: bool) -> tuple[Trust, str]:

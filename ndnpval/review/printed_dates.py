@@ -241,7 +241,7 @@ def may_hold_date(words: Sequence[str]) -> bool:
 def _is_filler(token: str) -> bool:
     """What stands between a weekday and its date: a misread "den", or the time of day."""
     return (
-        len(token) <= 3
+        len(token) <= 4
         or bool(_TIME_OF_DAY.fullmatch(token.lower()))
         or (len(token) > 5 and min(edits(token.lower(), w) for w in ("morning", "evening")) <= 4)
     )

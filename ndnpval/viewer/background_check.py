@@ -16,6 +16,7 @@ from ndnpval.batch.delivery import Part
 from ndnpval.checking.runner import OnProgress
 from ndnpval.jobs.validate import validate
 from ndnpval.jobs.verify import verify
+from ndnpval.review.collation import Entry
 from ndnpval.rules.exemptions import load_exemptions
 from ndnpval.rules.loading import DEFAULT_PROFILE, load_profile
 from ndnpval.trust import issued_key, private_key
@@ -84,6 +85,8 @@ class Checks:
         self.mending: MendingRun | None = None
         self.review_run: Run | None = None
         self.doubts: DoubtQueue | None = None
+        # What was last asked of a review, so that the next is asked the same.
+        self.review_form: dict[str, str] = {}
         self._numbers = count(1)
 
     def show_last_findings(self, record_list: RecordList) -> None:
@@ -119,13 +122,14 @@ class Checks:
 
         self._launch(run, partial(job, apply=writes, jobs=options.jobs, **settings), finish)
 
-    def start_review(self, path: Path, *, deep: bool, quick: bool) -> None:
+    def start_review(self, path: Path, *, deep: bool, quick: bool, sheet: list[Entry]) -> None:
         run = self._begin("review", "everything", None)
         self.doubts, self.review_run = None, run
 
         def job(progress: OnProgress) -> None:
+            jobs = self._options.jobs
             self.doubts = DoubtQueue(
-                path, deep=deep, quick=quick, jobs=self._options.jobs, progress=progress
+                path, deep=deep, quick=quick, sheet=sheet, jobs=jobs, progress=progress
             )
 
         self._launch(run, job, lambda: None)

@@ -8,8 +8,9 @@ from ndnpval.batch.delivery import find_delivery
 from ndnpval.checking.remembering_runner import RememberingRunner
 from ndnpval.checking.runner import OnProgress
 from ndnpval.memory.memory import open_memory
+from ndnpval.review.collation import Entry, compare
 from ndnpval.review.doubts import Doubt
-from ndnpval.review.find_doubts import dismissed_among, examine
+from ndnpval.review.find_doubts import dismissed_among, examine, likeliest_first
 from ndnpval.review.flags import Flag, Flags
 from ndnpval.workers import start_workers
 
@@ -31,13 +32,24 @@ class DoubtQueue:
     """A doubt keeps its place in the list, whatever becomes of it."""
 
     def __init__(
-        self, path: Path, *, deep: bool, quick: bool, jobs: int | None, progress: OnProgress
+        self,
+        path: Path,
+        *,
+        deep: bool,
+        quick: bool,
+        sheet: list[Entry],
+        jobs: int | None,
+        progress: OnProgress,
     ) -> None:
         delivery = find_delivery(path)
         with start_workers(jobs) as workers, open_memory(delivery.folder.root) as memory:
             runner = RememberingRunner(workers, progress, memory=memory, quick=quick)
             self.examined = examine(delivery, runner, deep=deep)
         self.doubts, self._root = self.examined.doubts, delivery.folder.root
+        if sheet:
+            issues, notes = self.examined.issues, self.examined.notes
+            more = compare(issues, sheet, has_batch_file=bool(delivery.batch_file), notes=notes)
+            self.doubts = likeliest_first([*self.doubts, *more])
         self._dismissed: set[Doubt] = set()
         with suppress(NdnpvalError):  # The list of flags explains a damaged file.
             dismissals = Flags(self._root).dismissals()

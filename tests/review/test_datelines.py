@@ -194,6 +194,16 @@ def test_a_lone_date_at_the_top_is_no_doubt_where_the_title_has_no_running_head(
     assert not warnings(review([*(page(seed=n) for n in range(7)), banner]))
 
 
+def test_a_date_in_a_corner_beside_the_terms_and_the_number_is_a_dateline(review):
+    row = line("Lundi 14 Mars 1887", 10, 90), line("57e Année N° 291", 880, 90)
+    assert found(review([page("le numéro dans toute la France", *row)]), RULE)
+
+
+def test_a_date_that_is_printed_twice_is_as_clear_as_the_clearer(review):
+    twice = page("SAMEDI 12 MARS - 1887 - SAMEDI 12 MARS")
+    assert found(review([twice]), RULE)
+
+
 def test_noise_at_the_edge_of_the_film_hides_no_running_head(review):
     edge, number = line("ftffiJ r I mmm", 200, 20, 50), line("2", 20, 90)
     assert found(review([page(seed=1), page("MONDAY, MARCH 14, 1887", edge, number)]), RULE)

@@ -16,8 +16,8 @@ def doubted(sample):
     return sample
 
 
-def review(visitor):
-    assert visitor.post("doubts/review").status_code == 200
+def review(visitor, **form):
+    assert visitor.post("doubts/review", **form).status_code == 200
     while visitor.ask("check").json["running"]:
         time.sleep(0.01)
     return visitor
@@ -55,6 +55,21 @@ def test_a_dismissal_follows_the_batch_and_lapses_when_the_file_changes(visit, d
     assert len(warnings(ndnpval.review(doubted.root, jobs=0))) == 2
     assert settle(visitor, 1, "dismiss") == 409
     assert visitor.post("doubts", at=0, run=99, choice="dismiss").status_code == 409
+
+
+def test_differences_from_a_collation_sheet_are_in_the_queue(visit, sample, tmp_path):
+    sheet, visitor = tmp_path / "sheet.csv", visit(sample.root)
+    assert "sheet.csv" in visitor.post("doubts/review", collation=str(sheet)).text
+    sheet.write_text("date,pages\n4.3.1905,8\n2.1.1904,4\n")
+    absent = review(visitor, collation=f'"{sheet}"', date_order="dmy").screen("doubts")
+    assert "1904-01-02, and the batch lacks it" in absent.text_content()
+    assert absent.xpath("//*[@name='date_order']/*[@selected]/@value") == ["dmy"]
+    assert (settle(visitor, 0, "flag"), settle(visitor, 0, "dismiss")) == (400, 303)
+    assert settle(visitor, 1, "dismiss") == 303
+    rules = warnings(ndnpval.review(sample.root, collation=sheet, date_order="dmy", jobs=0))
+    assert not rules & {"collation_issue_absent", "collation_page_count"}
+    sheet.write_text("date,pages\n1905-03-04,6\n")
+    assert found(ndnpval.review(sample.root, collation=sheet, jobs=0), "collation_page_count")
 
 
 def test_flagging_a_doubt_keeps_the_note_that_was_there(visit, doubted):

@@ -4,11 +4,13 @@ from flask import Blueprint, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from ndnpval.batch.paths import Located
+from ndnpval.review.collation import read_sheet
 from ndnpval.review.doubts import Box
 from ndnpval.review.faults import DATELINE_DIFFERS
 from ndnpval.viewer.doubt_queue import OPEN
 from ndnpval.viewer.routes.checking import progress
 from ndnpval.viewer.routes.common import flags_by_file, item_named, list_part_of, opened
+from ndnpval.viewer.routes.folders import typed_path
 from ndnpval.viewer.routes.images import PREFERRED
 
 routes = Blueprint("doubts", __name__)
@@ -19,8 +21,12 @@ _ROWS = 50
 
 @routes.post("/doubts/review")
 def start() -> ResponseReturnValue:
-    deep, quick = "deep" in request.form, "read_all" not in request.form
-    opened().checks.start_review(opened().record_list.whole, deep=deep, quick=quick)
+    form, checks = request.form, opened().checks
+    deep, quick = "deep" in form, "read_all" not in form
+    name = form.get("collation", "").strip()
+    sheet = read_sheet(typed_path(name), form.get("date_order") or None) if name else []
+    checks.start_review(opened().record_list.whole, deep=deep, quick=quick, sheet=sheet)
+    checks.review_form = form.to_dict()
     return progress()
 
 
@@ -57,7 +63,7 @@ def settle() -> ResponseReturnValue:
         abort(409, "The files of this doubt have changed since it was found. Review again.")
     if choice == "dismiss":
         doubts.dismiss(doubt)
-    elif choice == "flag":
+    elif choice == "flag" and doubt.issue:
         doubts.flag(doubt, flags_by_file().get(doubt.finding.file))
     elif choice == "bring back":
         doubts.bring_back(doubt)

@@ -25,7 +25,7 @@ def ask_for_folder() -> ResponseReturnValue | None:
 def pick() -> ResponseReturnValue:
     if viewer_state().opened:
         return redirect(url_for("browse.overview"))
-    folder, names, fault = _typed(request.args.get("path", "")), [], ""
+    folder, names, fault = typed_path(request.args.get("path", "")), [], ""
     try:
         with os.scandir(folder) as entries:
             names = [entry.name for entry in entries if os.path.isdir(entry)]  # noqa: PTH112
@@ -48,7 +48,7 @@ def open_folder() -> ResponseReturnValue:
     if opened and "path" in request.form:
         abort(409, "A folder is open already. Close it first.")
     inside = request.form.get("inside")
-    path = opened.root / inside if opened and inside else _typed(request.form["path"])
+    path = opened.root / inside if opened and inside else typed_path(request.form["path"])
     is_folder = os.path.isdir(path)  # noqa: PTH112
     if not is_folder or (opened and not path.resolve().is_relative_to(opened.root)):
         abort(404, "There is no such folder.")
@@ -64,7 +64,7 @@ def close_folder() -> ResponseReturnValue:
     return redirect(url_for("folders.pick", path=None if viewer_state().opened else near), 303)
 
 
-def _typed(text: str) -> Path:
+def typed_path(text: str) -> Path:
     # Explorer's "Copy as path" puts quotation marks around it.
     text = text.strip().strip('"')
     return Path(os.path.abspath(os.path.expanduser(text or "~")))  # noqa: PTH100, PTH111
