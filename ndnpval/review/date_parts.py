@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Sequence
-from functools import cache
 from typing import NamedTuple
 
+from ndnpval.review.date_names import NAMES
 from ndnpval.review.misreadings import plain
 
 _TOKEN = re.compile(
@@ -24,6 +24,7 @@ _ORDINALS = (
 _DAYS = {word: n for n, word in enumerate(_ORDINALS.split(), 1)}
 _DAYS |= {f"twenty{word}": 20 + n for word, n in _DAYS.items() if n < 10}
 _DAYS |= {"thirtieth": 30, "thirtyfirst": 31, "primero": 1, "premier": 1, "ler": 1, "ier": 1}
+_BEGINNINGS = {name[: end + 1] for name in (*NAMES, *_DAYS) for end in range(len(name))}
 # An ordinal before one of these is no day.
 _COUNTED_IN_ORDER = re.compile(r"section|edition|year|class|part|pages?|series|sheet|volume")
 
@@ -36,24 +37,19 @@ class Part(NamedTuple):
     last: int
 
 
-@cache
-def _beginnings(names: frozenset[str]) -> set[str]:
-    return {name[: end + 1] for name in (*names, *_DAYS) for end in range(len(name))}
-
-
-def _apart(token: str, names: frozenset[str]) -> list[str]:
+def _apart(token: str) -> list[str]:
     """A long name that has run into its neighbour, as in "FRIDAYMARCH" or "OHIOFRIDAY"."""
     word = plain(token)
-    if len(word) == len(token) and word not in names:
+    if len(word) == len(token) and word not in NAMES:
         for at in range(2, len(word) - 2):
             start, end = word[:at], word[at:]
-            if start.isalpha() and end in names and (len(end) > 5 or start in names):
+            if start.isalpha() and end in NAMES and (len(end) > 5 or start in NAMES):
                 return [token[:at], token[at:]]
     return [token]
 
 
-def parts_of(words: Sequence[str], names: frozenset[str]) -> list[Part]:
-    """Pieces that spell a year or one of `names`, as in "A P R I L" or "19 12", are one part.
+def parts_of(words: Sequence[str]) -> list[Part]:
+    """Pieces that spell a year or a name, as in "A P R I L" or "19 12", are one part.
 
     A day that is spelled out is given in digits.
     """
@@ -61,7 +57,7 @@ def parts_of(words: Sequence[str], names: frozenset[str]) -> list[Part]:
         Part(piece, at, at)
         for at, word in enumerate(words)
         for token in _TOKEN.findall(_CONTRACTION.sub("", word.replace("\u017f", "s")))
-        for piece in _apart(token, names)
+        for piece in _apart(token)
     ]
     spelled = [plain(piece.text) for piece in pieces]
     parts: list[Part] = []
@@ -70,7 +66,7 @@ def parts_of(words: Sequence[str], names: frozenset[str]) -> list[Part]:
         end, text = at + 1, ""
         for stop, piece in enumerate(spelled[at : at + _MOST_PIECES], at + 1):
             text += piece
-            if not text.isdigit() and text not in _beginnings(names):
+            if not text.isdigit() and text not in _BEGINNINGS:
                 break
             # In "April 19, 12 pages", the comma says that these are two numbers.
             is_year = _YEAR.fullmatch(text) and not re.search(
@@ -78,7 +74,7 @@ def parts_of(words: Sequence[str], names: frozenset[str]) -> list[Part]:
             )
             # Only in letter-spaced type are two digits surely one day.
             is_day = is_spaced and stop == at + 2 and re.fullmatch(r"[1-3][0-9]", text)
-            if text in names or text in _DAYS or is_year or is_day:
+            if text in NAMES or text in _DAYS or is_year or is_day:
                 end = stop
         joined = pieces[at:end]
         text = "".join(piece.text for piece in joined)

@@ -5,38 +5,13 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import lru_cache
 
-from ndnpval.base.table_dates import MONTH_NAMES
+from ndnpval.review.date_names import months_named, weekday_named
 from ndnpval.review.date_parts import Part, parts_of
-from ndnpval.review.misreadings import LIKE_DIGITS, edits, letter_shapes, number_cost, plain
+from ndnpval.review.misreadings import LIKE_DIGITS, edits, number_cost, plain
 
-_WEEKDAYS = (
-    "monday montag lundi lunes",
-    "tuesday dienstag dinstag mardi martes",
-    "wednesday mittwoch mercredi miercoles",
-    "thursday donnerstag jeudi jueves",
-    "friday freitag vendredi viernes",
-    "saturday samstag sonnabend samedi sabado",
-    "sunday sonntag dimanche domingo",
-)
-_SHORT_WEEKDAYS = {"mon": 0, "tue": 1, "tues": 1, "wed": 2, "thu": 3, "thur": 3, "thurs": 3}
-_SHORT_WEEKDAYS |= {"fri": 4, "sat": 5}
-_OTHER_MONTHS = {"setiembre": 9, "sbre": 9, "obre": 10, "nbre": 11, "dbre": 12, "agto": 8}
-_OTHER_MONTHS |= {"7bre": 9, "8bre": 10, "9bre": 11, "xbre": 12}
-# Abbreviations that are one letter from another month's.
-_ALSO_READ_FOR = {"jan": 6, "jun": 1, "mar": 5, "may": 3}
-_NAMES = frozenset(" ".join((*MONTH_NAMES, *_WEEKDAYS)).split())
-_BY_SHAPE = {
-    letter_shapes(form): (n, form)
-    for n, names in reversed(list(enumerate(MONTH_NAMES, 1)))
-    for name in reversed(names.split())
-    for form in (name, name[:3])
-}
 # The number after one of these is no day.
 _COUNTED = re.compile(r"no|nr|nro|num|n[º°]|number|nummer|numero|vol|volume|page|seite|pagina")
-# Words of a masthead that are a letter or two from a month's name.
-_NO_MONTHS = {"annee", "banner", "junior", "mayor", "mary", "marsh", "mail", "mart", "augusta"}
 # What may stand between the parts of a date.
 _JOINING = re.compile(
     r"de|del|day|of|the|den|der|le|el|a|d|st|nd|rd|th|er|e|o|t?en|sten|ter|año|[º°]"
@@ -150,10 +125,10 @@ def _dates_in_digits(words: Sequence[str]) -> Iterator[Match]:
             orders = [(one, other), (other, one)]
         year = f"'{year}" if len(year) == 2 else _year(year)
         first, last = (text.count(" ", 0, at) for at in found.span())
-        before = _meaningful(parts_of(text[: found.start()].split(), _NAMES))
+        before = _meaningful(parts_of(text[: found.start()].split()))
         if before and _COUNTED.fullmatch(plain(before[-1].text)):
             continue
-        weekday = _weekday(before[-1].text) if before else None
+        weekday = weekday_named(before[-1].text) if before else None
         first = first if weekday is None else before[-1].first
         # A month above 12 rules out its order, unless a usual confusion explains it.
         for day, month in dict.fromkeys(orders):
@@ -174,11 +149,11 @@ def _meaningful(parts: list[Part]) -> list[Part]:
 
 
 def _dates_in_words(words: Sequence[str]) -> Iterator[Match]:
-    parts = _meaningful(parts_of(words, _NAMES))
+    parts = _meaningful(parts_of(words))
     texts = ["", "", *(part.text for part in parts), "", ""]
     short = {at + 2: year for at in range(2, len(parts)) if (year := _short_year(parts, at, words))}
     for middle in range(2, len(texts) - 2):
-        if not (months := _months(texts[middle])):
+        if not (months := months_named(texts[middle])):
             continue
         orders = [(1, 2), (-1, 1), (1, -1), (-1, -2)]
         readings = [
@@ -197,7 +172,7 @@ def _dates_in_words(words: Sequence[str]) -> Iterator[Match]:
         weekday = None
         for at in (min(places) - 1, min(places) - 2, max(places) + 1):
             is_next = at != min(places) - 2 or _is_filler(texts[at + 1])
-            if weekday is None and is_next and (weekday := _weekday(texts[at])) is not None:
+            if weekday is None and is_next and (weekday := weekday_named(texts[at])) is not None:
                 places.append(at)
         first, last = parts[min(places) - 2].first, parts[max(places) - 2].last
         date = PrintedDate(day, months, year, weekday)
@@ -225,13 +200,13 @@ def _ends_in_a_day(texts: list[str]) -> bool:
     """Such as "October 31 to", with which a span of days begins."""
     one, other = [t for t in texts if t.lower() not in ("to", "bis", "au", "al")][-2:]
     return any(
-        any(not cost for _, cost in _months(month)) and day.isdigit() and len(day) <= 2
+        any(not cost for _, cost in months_named(month)) and day.isdigit() and len(day) <= 2
         for month, day in ((one, other), (other, one))
     )
 
 
 def has_month(words: Sequence[str]) -> bool:
-    return any(_months(part.text) for part in parts_of(words, _NAMES))
+    return any(months_named(part.text) for part in parts_of(words))
 
 
 def may_hold_date(words: Sequence[str]) -> bool:
@@ -262,62 +237,3 @@ def _year(token: str) -> str:
         return "1" + token[1:]  # Whatever it was read as, that digit can be nothing else.
     century = min(number_cost(token[:2], start) for start in ("16", "17", "18", "19", "20"))
     return token if century <= 2.5 and sum(c not in LIKE_DIGITS for c in token) <= 1 else ""
-
-
-def _near(word: str, names: Sequence[str], short: int = 5) -> list[tuple[int, int]]:
-    """For each group of names, by its index, the edits to the nearest, if they are few.
-
-    Only a name of more than `short` letters may take two.
-    """
-    found = []
-    for index, group in enumerate(names):
-        costs = [
-            cost
-            for name in group.split()
-            if abs(len(name) - len(word)) <= 2
-            and len(set(name) - set(word)) <= 2
-            and (cost := edits(word, name)) <= (0, 1, 2)[(len(name) > 3) + (len(name) > short)]
-        ]
-        found += [(index, min(costs))] if costs else []
-    return found
-
-
-@lru_cache(maxsize=20_000)
-def _months(token: str) -> tuple[tuple[int, int], ...]:
-    word = plain(token)
-    if not 3 <= len(word) <= 12 or sum(map(str.isalpha, word)) < 3 or word in _NO_MONTHS:
-        return ()
-    if word in _OTHER_MONTHS:
-        return ((_OTHER_MONTHS[word], 0),)
-    costs = {index + 1: cost for index, cost in _near(word, MONTH_NAMES)}
-    costs |= {n: 0 for n, names in enumerate(MONTH_NAMES, 1) if f" {word}" in f" {names}"}
-    costs |= {n: 0 for n, names in enumerate(MONTH_NAMES, 1) if _is_contraction(word, names)}
-    if not costs:
-        # "Mat" and "Deo" are too short to be matched by their count of edits.
-        n, form = _BY_SHAPE.get(letter_shapes(word), (0, ""))
-        costs = {n: 1} if n and edits(word, form) < len(word) - 1 else {}
-    if word in _ALSO_READ_FOR:
-        costs[_ALSO_READ_FOR[word]] = 1
-    # June and July are one letter apart in German and Spanish.
-    return tuple(costs.items())
-
-
-def _is_contraction(word: str, names: str) -> bool:
-    """Such as Feb'y and Septbr: the start of a long name, and its end."""
-    return word[:3] in names and any(
-        name.startswith(word[: -len(end)]) and name[-1] == end[-1] and len(name) > 6
-        for name in names.split()
-        for end in ("y", "r", "br", "bre")
-        if word.endswith(end) and len(word) - len(end) >= 3
-    )
-
-
-@lru_cache(maxsize=20_000)
-def _weekday(token: str) -> int | None:
-    word = plain(token)
-    # Montana is two letters from Montag, and market from martes.
-    near = _near(word, _WEEKDAYS, short=6) if len(word) > 4 else []
-    found = sorted(near, key=lambda pair: pair[1])
-    if found and (len(found) == 1 or found[0][1] < found[1][1]):
-        return found[0][0]
-    return _SHORT_WEEKDAYS.get(word)
