@@ -73,7 +73,7 @@ def check_title(issues: list[Issue], texts: Mapping[Page, PageText]) -> Iterator
 
 
 def _weigh(issue: Issue, page: Page, text: PageText) -> _Reading | None:
-    """Of the most trusted datelines on a page, as in two languages, the kindest to the record."""
+    """One that agrees with the record, or else the kindest to it of the page's most trusted."""
     if issue.date is None:
         return None
     readings = []
@@ -83,14 +83,11 @@ def _weigh(issue: Issue, page: Page, text: PageText) -> _Reading | None:
         recorded = min([printed.cost(issue.date), *misprints])
         cost, date = printed.likeliest(issue.date) if recorded else (0, issue.date)
         if recorded <= min(cost, _MOST_NOISE):
-            date, margin = issue.date, 0.0
-        elif _may_be_history(printed, date, issue.date):
-            continue
-        elif printed.cost(date, any_weekday=not printed.wear) <= _MOST_NOISE:
+            return _Reading(page, dateline, issue.date, 0, bool(text.head.numbering))
+        is_legible = printed.cost(date, any_weekday=not printed.wear) <= _MOST_NOISE
+        if is_legible and not _may_be_history(printed, date, issue.date):
             margin = recorded - cost - printed.wear
-        else:
-            continue
-        readings.append(_Reading(page, dateline, date, margin, bool(text.head.numbering)))
+            readings.append(_Reading(page, dateline, date, margin, bool(text.head.numbering)))
     if not readings:
         return None
     trust = max(reading.dateline.trust for reading in readings)
@@ -106,7 +103,7 @@ def _in_likelier_order(
     """Digits give a reading for each order. A weekday or a day above 12 may leave only one."""
     box = kindest.dateline.box
     costs = {r.date: r.dateline.date.cost(r.date) for r in readings if r.dateline.box == box}
-    if kindest.date == recorded or len(costs) == 1:
+    if len(costs) == 1:
         return kindest
     first, second, *_ = sorted(costs, key=lambda date: (costs[date], abs(date - recorded)))
     is_open = costs[second] == costs[first]
@@ -174,10 +171,10 @@ def _may_be_banner(reading: _Reading, agreeing: list[_Reading], has_running_head
 def _doubt(issue: Issue, group: list[_Reading], readings: list[_Reading]) -> Doubt:
     best = group[0]
     agreeing = sum(reading.date == issue.date for reading in readings)
+    read = f"{best.date} or {best.other_date}" if best.other_date else best.date
     found = (
         f"page {best.page.position} is headed {quoted(best.dateline.text)}, which reads as "
-        f"{' or '.join(map(str, filter(None, (best.date, best.other_date))))}, "
-        f"and the record says {issue.date}"
+        f"{read}, and the record says {issue.date}"
     )
     if len(group) > 1:
         found += f"; the same date is on {counted(len(group) - 1, 'more page')}"

@@ -204,6 +204,11 @@ def test_a_date_that_is_printed_twice_is_as_clear_as_the_clearer(review):
     assert found(review([twice]), RULE)
 
 
+def test_any_dateline_that_agrees_with_the_record_settles_its_page(review):
+    top = line("SATURDAY, MARCH 5, 1887", 400, 40)
+    assert not warnings(review([page("VOL. 3. FRIDAY, MARCH 4, 1887", top)]))
+
+
 def test_noise_at_the_edge_of_the_film_hides_no_running_head(review):
     edge, number = line("ftffiJ r I mmm", 200, 20, 50), line("2", 20, 90)
     assert found(review([page(seed=1), page("MONDAY, MARCH 14, 1887", edge, number)]), RULE)
