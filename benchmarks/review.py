@@ -67,7 +67,7 @@ class Trial:
     def count(self, rule: str, *issues: MadeIssue, file: str = "") -> int:
         """The doubts of that rule, about files whose names hold `file`."""
         batch = write_batch(self.work / "batch", issues)
-        result = ndnpval.review(batch, deep=rule in _DEEP_RULES, jobs=0)
+        result = ndnpval.review(batch, deep=rule in _DEEP_RULES, quick=False, jobs=0)
         return sum(finding.rule == rule and file in finding.file for finding in result.findings)
 
     def dates(self) -> None:
@@ -224,8 +224,11 @@ class Trial:
         ]
         batch = write_batch(self.work / "batch", issues)
         ratios = []
-        for _ in range(3):
+        for run in range(3):
+            # In a new home, as `review` would remember the pages from the run before.
+            os.environ["NDNPVAL_HOME"] = str(self.work / f"home {run}")
             review = measure_all(*NDNPVAL, "review", batch)
+            os.environ["NDNPVAL_HOME"] += " for validate"
             validate = measure_all(*NDNPVAL, "validate", batch, exit_codes=(0, 1))
             ratios.append(
                 (review.cpu_seconds / validate.cpu_seconds, review.seconds / validate.seconds)

@@ -24,6 +24,7 @@ _MOST_DATELINES = 4
 _BANNER_TYPE, _MASTHEAD_TYPE = 2.5, 3.5
 _WIDEST_COLUMN = 0.2
 _NUMERAL = re.compile(r"[0-9]|\b[IVXL]{2,}\b")
+_PAGE = re.compile(r"(?i)\W*(page|seite|p[aá]gina) \w+\W*")
 # A running head often leaves these out.
 _MINOR_IN_TITLES = re.compile(r"the|and|der|die|das|und|les|los|las|del|daily|weekly|semi|volume")
 
@@ -41,13 +42,13 @@ class Trust(IntEnum):
 
 @dataclass(frozen=True, slots=True)
 class Dateline:
-    """`heading` is the text beside or over it, which may be the paper's title."""
+    """`headings` are texts beside or over it, one of which may be the paper's title."""
 
     date: PrintedDate
     text: str
     box: Box
     trust: Trust
-    heading: str = ""
+    headings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,7 +62,9 @@ class Head:
     def datelines_of(self, issue: Issue, page: Page) -> list[Dateline]:
         """Those that may count on this page of this issue."""
         datelines = [
-            replace(one, trust=Trust.ALWAYS) if _is_title(one.heading, issue.title) else one
+            replace(one, trust=Trust.ALWAYS)
+            if any(_is_title(heading, issue.title) for heading in one.headings)
+            else one
             for one in self.datelines
         ]
         never = {Trust.WITH_TITLE} | ({Trust.ON_FRONT_PAGE} if page.position > 1 else set())
@@ -93,15 +96,16 @@ def read_head(lines: list[Line], type_height: float) -> Head:
                 continue
             place = _Place(dated, line, lines, prose, type_height)
             if place.is_numbered():
-                trust, heading = Trust.ALWAYS, ""
+                trust, headings = Trust.ALWAYS, list[str]()
                 numbering = numbering or place.row_text[:200]
             elif names_an_event(dated):
                 continue
             else:
-                trust, heading = place.judge(page_number is not None)
-            if trust > Trust.WITH_TITLE or heading:
+                trust, headings = place.judge(page_number is not None)
+            kept = tuple(heading[:100] for heading in headings if heading)
+            if trust > Trust.WITH_TITLE or kept:
                 text = " ".join(dated.words)
-                datelines.append(Dateline(dated.match.date, text, place.box, trust, heading[:100]))
+                datelines.append(Dateline(dated.match.date, text, place.box, trust, kept))
     best = sorted(dict.fromkeys(datelines), key=lambda dateline: -dateline.trust)
     return Head(tuple(best[:_MOST_DATELINES]), numbering, page_number)
 
@@ -142,26 +146,29 @@ class _Place:
             and (self.is_central or sum(other.is_prose for other in self.row) <= 1)
         )
 
-    def judge(self, has_page_number: bool) -> tuple[Trust, str]:
-        """How far to trust it, and the text in which to look for the title."""
+    def judge(self, has_page_number: bool) -> tuple[Trust, list[str]]:
+        """How far to trust it, and the texts in which to look for the title."""
         date = self.dated.match.date
         beside = " ".join(word for word in self.row_text.split() if word not in self.dated.words)
         is_at_top = not self.prose_above and count_words(self.above) <= 6 and not self.is_huge
         if self._begins_an_article():
-            return Trust.WITH_TITLE, " ".join(self.dated.before)
-        if is_at_top and has_page_number and count_words(self.above) <= 1:
-            return Trust.ALWAYS, ""
+            return Trust.WITH_TITLE, [" ".join(self.dated.before)]
+        is_in_first_row = count_words(self.above) <= 1
+        if is_at_top and ((has_page_number and is_in_first_row) or _PAGE.fullmatch(beside)):
+            return Trust.ALWAYS, []
+        over = []
+        if date.is_complete and 0 < count_words(self.over) <= 6:
+            over = [" ".join(max(self.over, key=lambda other: other.height).words)]
         if self._is_by_a_masthead():
-            return Trust.ON_FRONT_PAGE, beside
+            return Trust.ON_FRONT_PAGE, [beside, *over]
         if is_at_top and count_words(self.over) <= 1:
             # A library's stamp or an article's date is seldom whole, or alone in the middle.
             is_apart = self.dated.text.overlaps(0.33, 0.67) and count_words(self.row) <= 6
             is_stray = not (date.is_complete or is_apart)
-            return Trust.IF_PAGES_AGREE if self.is_banner or is_stray else Trust.BY_PLACE, beside
-        if date.is_complete and 0 < count_words(self.over) <= 6:
-            return Trust.WITH_TITLE, " ".join(max(self.over, key=lambda o: o.height).words)
+            trust = Trust.IF_PAGES_AGREE if self.is_banner or is_stray else Trust.BY_PLACE
+            return trust, [beside, *over]
         has_text_near = any(other.is_prose for other in (*self.over, *self.row))
-        return Trust.WITH_TITLE, "" if has_text_near else beside
+        return Trust.WITH_TITLE, over if has_text_near else [beside, *over]
 
     def _has_little_over_it(self) -> bool:
         return sum(other.is_prose for other in self.over) <= 2 and count_words(self.over) <= 30

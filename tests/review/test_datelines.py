@@ -209,6 +209,12 @@ def test_any_dateline_that_agrees_with_the_record_settles_its_page(review):
     assert not warnings(review([page("VOL. 3. FRIDAY, MARCH 4, 1887", top)]))
 
 
+@pytest.mark.parametrize(("title", "end"), [("Sample Gazette", ""), ("Snmplc Cnzcllc", "- Page 2")])
+def test_a_running_head_may_have_the_title_on_a_line_over_it(review, title, end):
+    inner = page(f"MONDAY, MARCH 14, 1887 {end}", line(title, 300, 40, 36))
+    assert found(review([page(seed=1), inner]), RULE)
+
+
 def test_noise_at_the_edge_of_the_film_hides_no_running_head(review):
     edge, number = line("ftffiJ r I mmm", 200, 20, 50), line("2", 20, 90)
     assert found(review([page(seed=1), page("MONDAY, MARCH 14, 1887", edge, number)]), RULE)
