@@ -1,12 +1,13 @@
 """Measure `review` on real pages: python -m benchmarks.review CORPUS [PART]...
 
-The parts are dates, texts, images and speed. Each plants faults in copies of the corpus's pages,
-runs the public function, and prints what it caught and what it said of untouched pages.
+The parts are dates, texts, images, speed and memory. The first three plant faults in copies of the
+corpus's pages, and print what `review` caught and what it said of untouched pages.
 """
 
 import io
 import os
 import re
+import statistics
 import sys
 import tempfile
 from collections.abc import Callable, Iterable
@@ -21,11 +22,15 @@ from PIL import Image, ImageFilter
 
 import ndnpval
 from benchmarks import batches, table
-from benchmarks.measure import NDNPVAL, measure
+from benchmarks.all_processes import measure_all
+from benchmarks.measure import NDNPVAL
 from benchmarks.real_pages import (
     MadeIssue,
     RealPage,
+    askew,
     changed,
+    from_below,
+    in_pieces,
     misread,
     real_pages,
     with_new_matter,
@@ -40,6 +45,8 @@ LEGIBLE = (
     *("1887-03-04/0011", "1887-03-05/5_p1", "1887-03-06/6_p1", "1887-03-08/8_p1"),
     "1887-03-09/9_p1",
 )
+_INNER = ("1881-12-29/9_p3", "1909-12-24/4_p6", "1878-01-03/0014")
+_BLANK = b"<alto/>"
 MOVES: dict[str, Callable[[date, int], date]] = {
     "a day": lambda day, sign: day + timedelta(sign),
     "a week": lambda day, sign: day + timedelta(7 * sign),
@@ -60,20 +67,33 @@ class Trial:
     def count(self, rule: str, *issues: MadeIssue, file: str = "") -> int:
         """The doubts of that rule, about files whose names hold `file`."""
         batch = write_batch(self.work / "batch", issues)
-        result = ndnpval.review(batch, deep=rule in _DEEP_RULES, jobs=0)
+        result = ndnpval.review(batch, deep=rule in _DEEP_RULES, quick=False, jobs=0)
         return sum(finding.rule == rule and file in finding.file for finding in result.findings)
 
     def dates(self) -> None:
-        def doubts(page: RealPage, day: date) -> int:
+        rule = "dateline_differs"
+
+        def doubts(page: RealPage, day: date, data: bytes) -> int:
+            before = [_BLANK] * (page.name in _INNER)
             title = _TITLES.get(page.title, page.title)
-            return self.count("dateline_differs", MadeIssue(day, [page.data], title=title))
+            return self.count(rule, MadeIssue(day, [*before, data], title=title))
 
         legible = [page for page in self.pages if page.name in LEGIBLE]
         assert len(legible) == len(LEGIBLE)
-        _row("dateline_differs", "none", (doubts(page, page.day) for page in self.pages))
+        _row(rule, "none", (doubts(page, page.day, page.data) for page in self.pages))
+        cuts = [(page, tenths / 10) for page in self.pages for tenths in range(2, 9)]
+        tried = (doubts(page, page.day, from_below(page.data, share)) for page, share in cuts)
+        _row(rule, "none: the head is lost, and a lower part is in its place", tried)
         for name, move in MOVES.items():
-            tried = (doubts(page, move(page.day, sign)) for page in legible for sign in (-1, 1))
-            _row("dateline_differs", f"the date moved by {name}, either way", tried)
+            tried = (doubts(p, move(p.day, sign), p.data) for p in legible for sign in (-1, 1))
+            _row(rule, f"the date moved by {name}, either way", tried)
+        for name, change in (
+            ("lines cut after every third word", partial(in_pieces, words_to_a_line=3)),
+            ("the page askew by 1 degree", partial(askew, slope=0.0175)),
+        ):
+            _row(rule, f"none: {name}", (doubts(p, p.day, change(p.data)) for p in self.pages))
+            tried = (doubts(p, p.day + timedelta(1), change(p.data)) for p in legible)
+            _row(rule, f"the date moved by a day, and {name}", tried)
 
     def texts(self) -> None:
         self._untouched()
@@ -196,33 +216,46 @@ class Trial:
         return self.count(rule, issue, file=f"/{at + 1:04}.")
 
     def speed(self) -> None:
-        """Real OCR in a batch without images, where `validate` has least to do. Then many pages."""
+        """Real OCR in a batch without images, where `validate` has least to do."""
         issues = [
-            MadeIssue(page.day + timedelta(400 * n), [misread(page.data, 0.02, n)] * 2)
+            MadeIssue(page.day + timedelta(400 * n), [misread(page.data, 0.02, n)] * 4)
             for n in range(2)
             for page in {page.day: page for page in self.pages}.values()
         ]
-        real = write_batch(self.work / "batch", issues)
-        many = batches.make(self.work / "many", 20_000, batches.TINY)
-        # Each has its own 1,000 words, which is enough to fill all that is kept of a page.
-        for number, path in enumerate(sorted(many.glob("*/*/*/??????.xml"))):
-            path.write_bytes(_invented(number))
-        for name, batch in ((f"{2 * len(issues)} real pages", real), ("20,000 pages", many)):
-            cost = measure(*NDNPVAL, "review", batch, "--output", self.work / "report.txt")
-            table.row("review", name, f"{cost.seconds:.1f} s, {cost.peak_mb or 0:.0f} MB")
-            if batch is real:
-                code = f"import ndnpval; ndnpval.validate({str(batch)!r})"
-                ratio = cost.seconds / measure(sys.executable, "-c", code).seconds
-                table.row("review", name, f"{ratio:.2f} times the time of validate")
+        batch = write_batch(self.work / "batch", issues)
+        ratios = []
+        for run in range(3):
+            # In a new home, as `review` would remember the pages from the run before.
+            os.environ["NDNPVAL_HOME"] = str(self.work / f"home {run}")
+            review = measure_all(*NDNPVAL, "review", batch)
+            os.environ["NDNPVAL_HOME"] += " for validate"
+            validate = measure_all(*NDNPVAL, "validate", batch, exit_codes=(0, 1))
+            ratios.append(
+                (review.cpu_seconds / validate.cpu_seconds, review.seconds / validate.seconds)
+            )
+        cpu, clock = map(statistics.median, zip(*ratios, strict=True))
+        found = f"{cpu:.2f} times the CPU time of validate, and {clock:.2f} times its time"
+        table.row("review", f"{4 * len(issues)} real pages", found)
+
+    def memory(self) -> None:
+        batch = batches.make(self.work / "many", 20_000, batches.TINY)
+        for number, path in enumerate(sorted(batch.glob("*/*/*/??????.xml"))):
+            path.write_bytes(_invented(number, date.fromisoformat(path.parent.name[:8])))
+        cost = measure_all(*NDNPVAL, "review", batch, "--jobs", "2")
+        found = f"{cost.peak_mb:.0f} MB in all processes, {cost.cpu_seconds:.0f} s of CPU time"
+        table.row("review --jobs 2", "20,000 pages", found)
 
 
-def _invented(seed: int) -> bytes:
+def _invented(seed: int, day: date) -> bytes:
+    """A dateline, and 1,000 words of its own, which fill all that is kept of a page."""
     letters = str.maketrans("0123456789", "aeioulnrst")
+    head = f'<String CONTENT="{day:VOL. 1. %A, %B %d, %Y}" HPOS="3" WIDTH="3" HEIGHT="1"/>'
     words = "".join(
         f'<String CONTENT="{str(seed * 1000 + n + 10**7).translate(letters)}" VPOS="{n}"/>'
         for n in range(1000)
     )
-    return f'<alto><Layout><Page WIDTH="9" HEIGHT="999">{words}</Page></Layout></alto>'.encode()
+    page = f'<Page WIDTH="9" HEIGHT="999"><TextLine>{head}</TextLine>{words}</Page>'
+    return f"<alto><Layout>{page}</Layout></alto>".encode()
 
 
 def _row(rule: str, fault: str, counts: Iterable[int]) -> None:
@@ -258,7 +291,7 @@ def main(corpus: str, *parts: str) -> None:
         os.environ["NDNPVAL_HOME"] = str(Path(work) / "home")
         trial = Trial(Path(corpus), Path(work))
         table.heading("Check", "Planted fault", "Doubted")
-        for part in parts or ("dates", "texts", "images", "speed"):
+        for part in parts or ("dates", "texts", "images", "speed", "memory"):
             getattr(trial, part)()
 
 
