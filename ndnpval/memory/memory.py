@@ -30,7 +30,7 @@ _LEVELS_UP = 3
 # Another version of one of these may find something else in a file.
 _PARSERS = (
     *("lxml", "jpylyzer", "pikepdf", "PIL", "pypdfium2", "tifffile", "numpy", "brotli"),
-    *("pyschematron", "elementpath", "saxonche"),
+    "saxonche",
 )
 
 Digests = dict[str, str]
