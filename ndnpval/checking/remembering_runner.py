@@ -163,4 +163,5 @@ def _renamed(result: object, name: str) -> object | None:
         return replace(result, reading=reading)
     if isinstance(result, CheckedDocument):
         return replace(result, findings=moved(result.findings))
-    return result if isinstance(result, Evidence) else None
+    names_no_file = isinstance(result, Evidence) or getattr(result, "NAMES_NO_FILE", False)
+    return result if names_no_file else None

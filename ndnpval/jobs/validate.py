@@ -31,7 +31,12 @@ from ndnpval.checking.remembering_runner import RememberingRunner
 from ndnpval.checking.stages import BatchFile, Checked, CrossChecked, Read, Verdict
 from ndnpval.checking.tasks import get_ready
 from ndnpval.fixing.mendable import marked
-from ndnpval.memory.last_findings import LastFindings, digest_of_stamps, remember_findings
+from ndnpval.memory.last_findings import (
+    LastFindings,
+    digest_of_names,
+    digest_of_stamps,
+    remember_findings,
+)
 from ndnpval.memory.memory import open_memory
 from ndnpval.memory.stamps import stamp_of
 from ndnpval.review.flags import with_flags
@@ -122,7 +127,8 @@ def validate(
         )
         if delivery.is_whole and not isinstance(path, Part):
             records = {one.outcome.file: _stamps_of(one, runner, delivery) for one in verdicts}
-            last = LastFindings(result, started, rules.name, sign, records)
+            names = digest_of_names(delivery.folder.root)
+            last = LastFindings(result, started, rules.name, rules.digest, sign, records, names)
             remember_findings(memory, delivery.folder.root, delivery.batch_file, last)
     return with_flags(result, whole=delivery.is_whole)
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ndnpval.base.findings import Result
+from ndnpval.batch.paths import BatchFolder
 from ndnpval.memory.memory import Memory, key_of
 from ndnpval.memory.stamps import Stamp, stamp_of
 
@@ -18,8 +19,10 @@ class LastFindings:
     result: Result
     started: float
     profile: str
+    profile_digest: str
     signed: bool
     records: Mapping[str, tuple[list[str], bytes]]
+    names_digest: bytes
 
     def changes(self, root: Path) -> Iterator[tuple[str, bool]]:
         """Each record, and whether it or one of its files has changed since."""
@@ -30,6 +33,11 @@ class LastFindings:
 def digest_of_stamps(stamps: Iterable[Stamp | None]) -> bytes:
     without_ends = [stamp and stamp[:-1] for stamp in stamps]
     return hashlib.sha256(ascii(without_ends).encode()).digest()[:16]
+
+
+def digest_of_names(root: Path) -> bytes:
+    """It shows a file that was added, which no record's stamps can."""
+    return hashlib.sha256(ascii(BatchFolder(root).content()).encode()).digest()[:16]
 
 
 def remember_findings(

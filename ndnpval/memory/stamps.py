@@ -5,6 +5,7 @@
 - Programs can set the time of writing, but not the time of change.
 - FAT, exFAT and some shares have no time of change, and may give a file's number to the next
   that takes its name. There, files of the same size and time are told apart by their two ends.
+  So is every file whose number may have been another's, in a run that did not see that other.
 - Two writes within one tick of the disk's clock leave the same stamp. So a file is read only
   once the tick of its last write is over, and is remembered only if its stamp then stays.
 """
@@ -24,6 +25,8 @@ _FINE_TICK, _COARSE_TICK, _COARSE_UNIT = 20_000_000, 2_020_000_000, 10_000_000
 # A share's clock may be wrong by a time zone.
 _CLOCK_ERROR = 26 * 3600 * 10**9
 _END_BYTES = 4096
+# Linux numbers the files of a FAT disk as it meets them, anew each time that it is plugged in.
+_NUMBERS_LAST = os.name == "nt"
 
 
 class Stamp(NamedTuple):
@@ -59,8 +62,13 @@ def stamp_of(path: Path) -> Stamp | None:
 def stamps_of(paths: Sequence[Path]) -> list[Stamp | None]:
     stamps = list(map(stamp_of, paths))
     alike = Counter((s.size, s.modified_ns) for s in stamps if s and s.is_coarse)
+
+    def is_ambiguous(stamp: Stamp) -> bool:
+        has_own_number = _NUMBERS_LAST and stamp.number
+        return stamp.is_coarse and (not has_own_number or alike[stamp.size, stamp.modified_ns] > 1)
+
     return [
-        _with_ends(stamp, path) if stamp and alike[stamp.size, stamp.modified_ns] > 1 else stamp
+        _with_ends(stamp, path) if stamp and is_ambiguous(stamp) else stamp
         for stamp, path in zip(stamps, paths, strict=True)
     ]
 

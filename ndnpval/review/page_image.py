@@ -48,6 +48,9 @@ class PageImage:
     skew: float | None
     on_ink: float | None
 
+    # So the memory can use it for the same bytes under another name.
+    NAMES_NO_FILE = True
+
 
 def measure_image(task: ImageTask) -> Hashed[PageImage | Finding]:
     format_name = formats.format_by_name(task.file.name) or ""

@@ -43,6 +43,9 @@ class PageText:
     # Those with the lowest hashes, so that two scans of a page keep the same ones.
     phrases: bytes
 
+    # So the memory can use it for the same bytes under another name.
+    NAMES_NO_FILE = True
+
 
 class Layout:
     """An ALTO file's words. Boxes are shares of the page, so that the unit does not matter."""

@@ -90,7 +90,8 @@ class Checks:
         self._numbers = count(1)
 
     def show_last_findings(self, record_list: RecordList) -> None:
-        take_in_last_findings(self.check_results, record_list)
+        terms = self._options.profile, self._options.exemptions
+        take_in_last_findings(self.check_results, record_list, *terms)
 
     def start(
         self,

@@ -77,6 +77,8 @@ class CheckResults:
         self.standings: dict[str | None, RecordStatus] = {}
         # The runs whose verdicts still stand, the latest first.
         self.verdicts: list[Run] = []
+        # Why the good verdict of an earlier run is not shown.
+        self.why_withdrawn = ""
         self._changing = threading.Lock()
 
     @property
@@ -86,6 +88,7 @@ class CheckResults:
     def take_in(self, run: Run, record_list: RecordList) -> None:
         with self._changing:
             self._take_in(run, record_list)
+            self.why_withdrawn = ""
 
     def _take_in(self, run: Run, record_list: RecordList) -> None:
         result = run.result
@@ -110,8 +113,10 @@ class CheckResults:
         """A file of that record changed at that time. With None, the list of records did."""
         self._withdraw([name] if name else [], lambda run: run.started.timestamp() < when)
 
-    def outdate(self, run: Run, names: list[str]) -> None:
-        """Files of those records have changed since that run."""
+    def outdate(self, run: Run, names: list[str], why: str) -> None:
+        """The folder, or files of those records, have changed since that run."""
+        if run.result and run.result.ok and self.verdicts == [run]:
+            self.why_withdrawn = why
         self._withdraw(names, lambda other: other is run)
 
     def _withdraw(self, names: list[str], is_outdated: Callable[[Run], bool]) -> None:

@@ -107,6 +107,24 @@ def test_files_of_one_size_and_time_are_told_apart_on_fat(sample, fat):
     assert files_read(validate(sample.root)) == 2
 
 
+def test_a_file_is_not_taken_for_one_of_an_earlier_run_on_fat(sample, fat, archive, tmp_path):
+    """Neither run sees both files, and only their content differs."""
+    for page, folder in zip(sample.pages, "ab", strict=False):
+        (tmp_path / folder).mkdir()
+        os.utime(shutil.copy(page.with_suffix(".tif"), tmp_path / folder / "1.tif"), (1e9, 1e9))
+    validate(tmp_path / "a")
+    assert archive.sign(tmp_path / "b", quick=True).files_not_read == 0
+    assert archive.verify(tmp_path / "b").ok
+
+
+def test_where_numbers_last_only_files_that_look_alike_are_opened(sample, monkeypatch):
+    paths = [page.with_suffix(".tif") for page in sample.pages[:3]]
+    coarse = {p: stamps.Stamp(p.name, 9000, n // 2, 0, n + 1, 1) for n, p in enumerate(paths)}
+    monkeypatch.setattr(stamps, "stamp_of", coarse.get)
+    monkeypatch.setattr(stamps, "_NUMBERS_LAST", True)
+    assert [bool(stamp.ends) for stamp in stamps.stamps_of(paths)] == [True, True, False]
+
+
 def test_two_writes_in_one_tick_of_a_coarse_clock(sample, fat, monkeypatch):
     """The read waits for the tick to end, so the second write is in another."""
     waits = []
@@ -210,6 +228,14 @@ def test_review_remembers(sample, opened):
     ndnpval.review(sample.root, deep=True, jobs=0)
     assert page_files(opened) == {alto, alto.with_suffix(".jp2")}
     assert ndnpval.review(sample.issues[0], quick=False, jobs=0).files_not_read is None
+
+
+def test_review_knows_a_page_under_another_name(sample):
+    ndnpval.review(sample.root, deep=True, jobs=0)
+    part, full = (
+        ndnpval.review(sample.issues[0], deep=True, quick=quick, jobs=0) for quick in (True, False)
+    )
+    assert part.findings == full.findings and part.files_not_read >= 4
 
 
 def test_fix_reads_only_what_it_mends(sample, opened):

@@ -3,6 +3,8 @@ import shutil
 
 import ndnpval
 from ndnpval.viewer import earlier_run
+from ndnpval.viewer.background_check import CheckOptions
+from ndnpval.viewer.open_folder import OpenFolder
 from tests.support import copy_tree, edit, flip
 
 
@@ -36,6 +38,42 @@ def test_a_good_verdict_is_withdrawn_if_a_file_has_changed(visit, sample, archiv
     visitor = visit(sample.root)
     assert "Valid and signed" not in visitor.text("")
     assert standings(visitor) == ["changed since", "signed", "signed", "signed"]
+    assert "Files of 1 record have changed since the last validation, at" in visitor.text("")
+    visitor.check("validate")
+    assert "last validation" not in visitor.text("")
+
+
+def test_a_good_verdict_is_withdrawn_if_a_file_was_added(visit, sample, tmp_path, monkeypatch):
+    monkeypatch.setattr(earlier_run, "_SECONDS_TO_WAIT", None)
+    (folder := tmp_path / "scans").mkdir()
+    shutil.copy(sample.pages[0].with_suffix(".tif"), folder)
+    assert ndnpval.validate(folder, jobs=0).ok
+    (folder / "Thumbs.db").write_bytes(b"of the system")
+    assert "look unchanged" in visit(folder).text("findings")
+    (folder / "new.tif").write_bytes(b"no image")
+    text = visit(folder).text("findings")
+    assert "added or removed since" in text and "look unchanged" not in text
+
+
+def test_a_verdict_on_other_terms_does_not_pass_for_the_viewers_own(sample, tmp_path):
+    def scopes(**options):
+        verdicts = OpenFolder(sample.root, CheckOptions(**options)).check_results.verdicts
+        return [run.scope.removeprefix("the whole batch") for run in verdicts]
+
+    edit(sample.pages[0].with_suffix(".xml"), "inch1200", "pixel")
+    exemptions = tmp_path / "exemptions.toml"
+    exemptions.write_text('[[exemption]]\nrule = "alto_measurement_unit"\nreason = "agreed"')
+    assert ndnpval.validate(sample.root, exemptions=exemptions, jobs=0).ok
+    assert scopes(exemptions=exemptions) == [""]
+    assert scopes() == [", with exemptions that the viewer does not have"]
+
+    (ours := tmp_path / "ours").mkdir()
+    start = 'format = 1\nextends = "ndnp"\n[rules.alto_measurement_unit]\nseverity = '
+    (ours / "profile.toml").write_text(start + '"warning"')
+    assert ndnpval.validate(sample.root, profile=ours, jobs=0).ok
+    assert scopes() == scopes(profile=ours) == [", under the profile ours"]
+    (ours / "profile.toml").write_text(start + '"error"')
+    assert scopes(profile=ours) == []
 
 
 def test_another_batch_in_the_same_folder_has_no_findings(visit, sample, pristine):
