@@ -66,7 +66,7 @@ def notes(out, home):
     batch = out / "bag" / "data"
     record = f"{ISSUE}/1905030401.xml"
     Flags(batch).add(f"{ISSUE}/000002.tif", record, "Cropped", "The left margin is cut.")
-    queue = DoubtQueue(batch, deep=False, quick=False, jobs=0, progress=lambda _: None)
+    queue = DoubtQueue(batch, deep=False, quick=False, sheet=[], jobs=0, progress=lambda _: None)
     queue.dismiss(queue.doubts[0])
     (out / "notes").mkdir()
     for path in (home / "notes").glob("*.json"):
