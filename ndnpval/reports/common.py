@@ -49,7 +49,7 @@ def verdict(result: Result) -> str:
     if number is None or not (number or result.command == "validate"):
         return _verdict(result)
     if not number:
-        return f"{_verdict(result)} No file was known unchanged, so all were read."
+        return f"{_verdict(result)} Every file was read."
     were = "was" if number == 1 else "were"
     return f"{_verdict(result)} {counted(number, 'unchanged file')} {were} not read again."
 

@@ -49,7 +49,7 @@ def test_a_full_run_reads_everything(sample, opened):
 
 
 def test_the_report_says_how_many_files_were_not_read(sample):
-    assert "so all were read" in run("validate", sample.root, "--quick").stdout
+    assert "Every file was read." in run("validate", sample.root, "--quick").stdout
     _, report = run_json("validate", sample.root, "--quick")
     assert report["files_not_read"] == report["files_checked"] > 20
     words = f"{report['files_checked']} unchanged files were not read again."

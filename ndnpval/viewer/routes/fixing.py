@@ -1,6 +1,7 @@
 """Preview, apply and undo `fix` and `correct`. Nothing is applied that was not previewed."""
 
 from contextlib import suppress
+from datetime import datetime
 from functools import partial
 from typing import Any
 
@@ -28,8 +29,19 @@ def screen() -> str:
         records = find_place(opened().root).history.records()
         last = (records[0].heading, records[0].begun is None) if records else None
     return render_template(
-        "fix.html", last=last, tags=TIFF_SETTINGS, by_rule=by_rule, changes_by_rule=changes_by_rule
+        "fix.html",
+        last=last,
+        local_time=_local_time,
+        tags=TIFF_SETTINGS,
+        by_rule=by_rule,
+        changes_by_rule=changes_by_rule,
     )
+
+
+def _local_time(time: str) -> str:
+    with suppress(ValueError, TypeError):
+        return f"{datetime.fromisoformat(time).astimezone():%H:%M on %Y-%m-%d}"
+    return time
 
 
 def _filled(*names: str) -> dict[str, str]:
