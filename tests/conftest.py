@@ -1,11 +1,46 @@
+import gc
+import os
+import sqlite3
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import pytest
 
 import ndnpval
 from ndnpval.sample import Sample, make_batch
-from tests import support
+from tests import profile_cache, support
+
+
+class _UnflushedConnection(sqlite3.Connection):
+    def __init__(self, *arguments, **options):
+        super().__init__(*arguments, **options)
+        with suppress(sqlite3.Error):  # A damaged database is for the caller to find.
+            self.execute("PRAGMA synchronous = OFF")
+
+
+def _never_wait_for_the_disk():
+    """No test cuts the power. The processes that tests start still flush, and so does Windows,
+    which refuses to flush a file that is open only for reading."""
+    if os.name != "nt":
+        os.fsync = os.fstat
+    sqlite3.connect = partial(sqlite3.connect, factory=_UnflushedConnection)
+
+
+def pytest_configure():
+    profile_cache.install()
+    _never_wait_for_the_disk()
+    # Otherwise numpy starts threads that spin, in every process.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.disable()
+
+
+def pytest_collection_finish():
+    """The tests and their libraries stay to the end, so the collector need not look at them."""
+    gc.freeze()
+    gc.set_threshold(20_000)
+    gc.enable()
 
 
 @pytest.fixture(autouse=True)

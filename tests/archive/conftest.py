@@ -3,6 +3,7 @@ import itertools
 import ntpath
 import os
 import shutil
+from pathlib import Path
 from types import SimpleNamespace
 
 import ocfl
@@ -29,12 +30,29 @@ if os.name == "nt":
         )
 
 
+_VALID_ROOTS = set()
+
+
+def _digest_of_tree(root):
+    digest = hashlib.sha256()
+    for top, folders, files in os.walk(root):
+        folders.sort()
+        digest.update(repr((top.removeprefix(str(root)), folders, sorted(files))).encode())
+        for name in sorted(files):
+            digest.update(hashlib.sha256(Path(top, name).read_bytes()).digest())
+    return digest.digest()
+
+
 def assert_valid_ocfl(root):
+    """The validator is slow, and a store's copies are mostly alike, so it sees each state once."""
+    if (state := _digest_of_tree(root)) in _VALID_ROOTS:
+        return
     validator = ocfl.StorageRoot(root=str(root))
     assert validator.validate(), validator.log.status_str()
     assert validator.good_objects == validator.num_objects, validator.errors
     for path, identifier in validator.list_objects():
         assert validator.object_path(identifier).replace("\\", "/") == path
+    _VALID_ROOTS.add(state)
 
 
 class Keeper:

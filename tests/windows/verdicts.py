@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 import ndnpval
+from tests import profile_cache
 
 
 def verdict(job, path, **options):
@@ -26,6 +27,7 @@ def judge(job, path, keyring):
 
 
 if __name__ == "__main__":
+    profile_cache.install()
     wanted = json.loads(Path(sys.argv[1]).read_text(encoding="utf-8"))
     verdicts = [judge(*entry) for entry in wanted]
     Path(sys.argv[2]).write_text(json.dumps([sys.platform, verdicts]), encoding="utf-8")
