@@ -1,6 +1,8 @@
 import gc
 import os
+import shutil
 import sqlite3
+import sys
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
@@ -28,11 +30,29 @@ def _never_wait_for_the_disk():
     sqlite3.connect = partial(sqlite3.connect, factory=_UnflushedConnection)
 
 
-def pytest_configure():
+def _keep_to_one_core(worker):
+    """pytest has a process on each core already, so each job need start only one worker."""
+    cores = sorted(os.sched_getaffinity(0))
+    os.sched_setaffinity(0, [cores[int(worker.removeprefix("gw")) % len(cores)]])
+
+
+def pytest_addoption(parser):
+    parser.addoption("--thorough", action="store_true", help="run the tests marked thorough too")
+
+
+def pytest_collection_modifyitems(config, items):
+    if not config.option.thorough:
+        config.hook.pytest_deselected(items=[i for i in items if i.get_closest_marker("thorough")])
+        items[:] = [item for item in items if not item.get_closest_marker("thorough")]
+
+
+def pytest_configure(config):
     profile_cache.install()
     _never_wait_for_the_disk()
     # Otherwise numpy starts threads that spin, in every process.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if hasattr(config, "workerinput") and sys.platform == "linux" and not config.option.thorough:
+        _keep_to_one_core(config.workerinput["workerid"])
     gc.disable()
 
 
@@ -49,7 +69,9 @@ def home(tmp_path_factory, monkeypatch):
     folder = tmp_path_factory.mktemp("home") / "ndnpval"
     monkeypatch.setenv("NDNPVAL_HOME", str(folder))
     monkeypatch.delenv("NDNPVAL_PASSPHRASE", raising=False)
-    return folder
+    yield folder
+    # pytest lists all that are left whenever it makes another.
+    shutil.rmtree(folder.parent, ignore_errors=True)
 
 
 @pytest.hookimpl(wrapper=True)
@@ -102,14 +124,17 @@ class Archive:
         return Archive(self.keyring, key)
 
 
-@pytest.fixture(scope="session")
-def _first_signing(pristine, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("signed")
+def signed_by_a_new_key(pristine, folder):
     (folder / "keys").mkdir()
     archive = Archive(folder / "keys" / "archive.json", folder / "keys" / "none").issue("producer")
     batch = _copied(pristine, folder / "batch")
     assert archive.sign(batch.root, keyrings=archive.keyring).ok
     return archive, batch
+
+
+@pytest.fixture(scope="session")
+def _first_signing(pristine, tmp_path_factory):
+    return signed_by_a_new_key(pristine, tmp_path_factory.mktemp("signed"))
 
 
 @pytest.fixture

@@ -1,7 +1,7 @@
 """Read and compile each shipped profile once, where ndnpval would do so for each job.
 
-Each job still gets a profile of its own, with the digest of the files as they are. What a test's
-own profile adds is read every time, and so is everything in a process that a test starts.
+Each job still gets a copy of its own. What a test's own profile adds is read every time, and so is
+everything in a process that a test starts.
 """
 
 import threading
@@ -26,6 +26,8 @@ class _CachingLoader(loading._Loader):
         self._start_from(vars(_loaders)[str(path)])
 
     def _start_from(self, loader):
+        if not self.sources.contents:  # No profile extends it here, so its digest stays.
+            self.sources = loader.sources
         for file in loader.sources.contents:
             self.sources.read(file)
         self._open += loader._open

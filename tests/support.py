@@ -21,6 +21,12 @@ needs_corpus = pytest.mark.skipif(
     not CORPUS.is_dir(), reason="the public test corpus is absent; set NDNPVAL_SHARED"
 )
 
+
+def thorough(*values):
+    """A case of a test that runs only with --thorough."""
+    return pytest.param(*values, marks=pytest.mark.thorough)
+
+
 # The rules that the running test has looked at. conftest.py compares it with the `breaks` marks.
 SEEN = set()
 

@@ -32,7 +32,7 @@ jobs:
             if [ -f "$chrome" ]; then echo "NDNPVAL_CHROMIUM=$chrome" >> "$GITHUB_ENV"; fi
           done
       - name: Test
-        run: python run.py test
+        run: python run.py test --thorough
       - name: Build, and test what was built
         if: ${{ !cancelled() }}
         run: python run.py test -m build tests/installer

@@ -13,6 +13,7 @@ from lxml import etree
 from ndnpval import archive as store_api
 from ndnpval.archive.store import change
 from tests.archive.deliveries import Delivery, make_template
+from tests.small_pages import _first_signing, pristine  # noqa: F401
 from tests.support import CORPUS, edit, errors
 from tests.trust.outside_checks import official
 

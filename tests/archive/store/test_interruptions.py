@@ -108,7 +108,7 @@ def test_a_real_limit_on_file_size_changes_nothing(store, signed, archive):
     import resource
 
     def limit():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (1_000_000, 1_000_000))
+        resource.setrlimit(resource.RLIMIT_FSIZE, (200_000, 200_000))
 
     arguments = ("archive", "ingest", store.path, signed.root, "--keyring", archive.keyring)
     done = run(*arguments, preexec_fn=limit)
