@@ -12,7 +12,7 @@ import tifffile
 
 import ndnpval
 from tests.fixing.helpers import FIRST, SECOND, change_pdf, correct, fix, retag, tree
-from tests.support import edit, run
+from tests.support import edit, run, thorough
 
 pytestmark = [
     pytest.mark.skipif(not hasattr(os, "fork"), reason="these fork, and limit file sizes"),
@@ -73,8 +73,14 @@ def assert_whole(root, before, after):
             assert master.pages[0].tags[42016].value.endswith("01-2")
 
 
-@pytest.mark.parametrize("mishap", ["kill", "full disk", "Ctrl-C"])
-@pytest.mark.parametrize("name", ["fix", "correct", "undo"])
+@pytest.mark.parametrize(
+    ("name", "mishap"),
+    [
+        *(("fix", "kill"), ("fix", "full disk"), thorough("fix", "Ctrl-C")),
+        *(("correct", "kill"), thorough("correct", "full disk"), ("correct", "Ctrl-C")),
+        *(("undo", "kill"), thorough("undo", "full disk"), thorough("undo", "Ctrl-C")),
+    ],
+)
 def test_a_run_that_is_cut_short_is_finished_or_undone(batch, home, tmp_path, name, mishap):
     retag(batch.pages[0], {41728: None, 42016: "1905030401-2"})
     edit(batch.pages[0].with_suffix(".xml"), '"eng"', '"en"')

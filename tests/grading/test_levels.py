@@ -13,7 +13,7 @@ from PIL import Image
 import ndnpval
 from ndnpval.formats import epub, jp2, pdf_deep
 from tests.rules.file_makers import SHORT, pdf, tiff
-from tests.support import CORPUS, copy_tree, edit, flip, found, lacking, needs_corpus, run
+from tests.support import CORPUS, copy_tree, edit, flip, found, lacking, needs_corpus, run, thorough
 
 RIGHT_ANSWERS = {
     "pdf/encryption_nocopy.pdf": 1,
@@ -47,7 +47,16 @@ def graded(path, data=None, **options):
 
 
 @needs_corpus
-@pytest.mark.parametrize(("name", "level"), RIGHT_ANSWERS.items())
+@pytest.mark.parametrize(
+    ("name", "level"),
+    # EPUBCheck takes many seconds to start, so one book stands for the three.
+    [
+        thorough(name, level)
+        if name.startswith("epub/") and "/valid/" not in name
+        else (name, level)
+        for name, level in RIGHT_ANSWERS.items()
+    ],
+)
 def test_a_real_file_gets_its_level(name, level):
     grade = graded(CORPUS / name)
     if grade.stopped == "not tested" and name.endswith(".epub"):

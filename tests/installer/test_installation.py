@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.support import ROOT, lacking
+from tests.support import ROOT, lacking, thorough
 
 
 def call(*command, **options):
@@ -31,7 +31,7 @@ def _source(way, folder):
     return f"git+{ROOT.as_uri()}"
 
 
-@pytest.mark.parametrize("way", ["folder", "wheel", "git"])
+@pytest.mark.parametrize("way", [thorough("folder"), "wheel", thorough("git")])
 def test_an_installed_ndnpval_has_its_profiles_schematron_and_keys(sample, tmp_path, way):
     target = tmp_path / "environment"
     venv.create(target)

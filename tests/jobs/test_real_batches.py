@@ -29,7 +29,7 @@ BATCHES = {path.name.split("_")[1]: path for path in sorted((CORPUS / "signed").
 
 
 def verify(path, **options):
-    return ndnpval.verify(path, **{"keyrings": DVV_KEYS, **options})
+    return ndnpval.verify(path, **{"keyrings": DVV_KEYS, "jobs": 0, **options})
 
 
 def record(batch, name):

@@ -1,6 +1,7 @@
 """Whatever `--sign` signs or calls unchanged, a fresh `validate` accepts.
 
-Each seed is one history of faults, mends and runs. NDNPVAL_TEST_HISTORIES asks for more.
+Each seed is one history of faults, mends and runs. NDNPVAL_TEST_HISTORIES asks for more,
+which run with --thorough.
 """
 
 import os
@@ -12,8 +13,9 @@ import pytest
 import ndnpval
 from ndnpval.sample import make_batch
 from tests.signing.planted_faults import repeat_scan, write_exemptions, write_profile
-from tests.support import copy_tree, errors
+from tests.support import copy_tree, errors, thorough
 
+SEEDS = range(int(os.environ.get("NDNPVAL_TEST_HISTORIES", 8)))
 RULES = [
     *("master_duplicate", "tiff_unique_image_id_duplicate", "scan_repeated", "file_shared"),
     *("reel_position_duplicate", "issue_date_outside_reel", "issue_folder_name"),
@@ -91,7 +93,7 @@ class History:
         return self.chance.choice([*[self.root] * 5, record, record.parent, record.parent.parent])
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("NDNPVAL_TEST_HISTORIES", 8))))
+@pytest.mark.parametrize("seed", [*SEEDS[:4], *map(thorough, SEEDS[4:])])
 def test_what_is_signed_or_unchanged_is_valid(original, archive, tmp_path, seed):
     chance = random.Random(seed)
     history = History(original, tmp_path, chance)

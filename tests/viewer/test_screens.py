@@ -2,6 +2,7 @@ import os
 import threading
 
 import pytest
+from lxml import html
 
 import ndnpval
 from ndnpval.viewer import background_check
@@ -23,7 +24,9 @@ def crawl(visitor):
         response = visitor.ask(address, follow_redirects=True)
         assert response.status_code in (200, 404, 422), (address, response.text)
         if response.status_code == 200 and response.mimetype == "text/html":
-            links = visitor.screen(address).xpath("//a/@href | //@data-words | //@data-headers")
+            links = html.fromstring(response.text).xpath(
+                "//a/@href | //@data-words | //@data-headers"
+            )
             pending += [link for link in links if link.startswith("/token/")]
     return seen
 

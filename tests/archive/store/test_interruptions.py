@@ -12,7 +12,7 @@ import pytest
 import ndnpval
 from ndnpval import archive as store_api
 from tests.archive.deliveries import DECISION
-from tests.support import command, flip, run
+from tests.support import command, flip, run, thorough
 
 pytestmark = pytest.mark.skipif(not hasattr(os, "fork"), reason="these fork, and limit file sizes")
 
@@ -60,8 +60,15 @@ def states(store):
 
 
 @pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
-@pytest.mark.parametrize("mishap", ["kill", "full disk"])
-@pytest.mark.parametrize("name", ["ingest", "update", "delete", "repair"])
+@pytest.mark.parametrize(
+    ("name", "mishap"),
+    [
+        *(("ingest", "full disk"), thorough("ingest", "kill")),
+        *(("update", "kill"), thorough("update", "full disk")),
+        *(("delete", "kill"), thorough("delete", "full disk")),
+        *(("repair", "kill"), thorough("repair", "full disk")),
+    ],
+)
 def test_a_job_that_is_cut_short_is_whole_or_undone(
     store, signed, archive, corrected, tmp_path, name, mishap
 ):
