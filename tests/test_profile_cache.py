@@ -7,9 +7,13 @@ import pytest
 from ndnpval.rules import loading
 
 
+def paths_in(value):
+    return [getattr(one, "path", one) for one in value] if isinstance(value, list) else value
+
+
 def outline(profile):
     documents = {
-        name: (kind.match, kind.listed_as, [one.path for one in kind.schemas + kind.schematrons])
+        name: {key: paths_in(value) for key, value in vars(kind).items()}
         for name, kind in profile.documents.items()
     }
     rules = {name: (one.rule, one.formats) for name, one in profile.property_rules.items()}
