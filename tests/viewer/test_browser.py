@@ -182,7 +182,7 @@ def test_doubts_are_worked_with_the_keyboard(open_viewer, sample):
     edit(sample.issues[0], ">1905-03-04<", ">1905-03-03<")
     edit(sample.issues[1], ">1905-03-11<", ">1905-03-21<")
     page = open_viewer(sample.root, "--jobs", "0")
-    page.get_by_role("link", name="Doubts").click()
+    page.get_by_role("link", name="Doubts", exact=True).click()
     page.get_by_role("button", name="Review").click()
     for open_doubts, key in ((2, "d"), (1, "c")):
         expect(page.get_by_text(f"{open_doubts} of 2 open")).to_be_visible()
