@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from lxml import etree
 
@@ -18,6 +18,7 @@ from ndnpval.formats import xml
 from ndnpval.formats.reading import Reading
 from ndnpval.formats.source import Source, TooLargeError, open_source
 from ndnpval.rules import faults as rule_faults
+from ndnpval.rules.clean_alto import read_clean
 from ndnpval.rules.loading import open_profile
 from ndnpval.rules.profile import ProfileReference
 from ndnpval.trust.evidence import Evidence, fixity_of, read_evidence
@@ -128,11 +129,13 @@ def check_file(task: FileTask) -> Hashed[Described]:
 
 def check_source(task: FileTask, source: Source) -> Hashed[Described]:
     name, profile = task.file.name, open_profile(task.profile)
-    reading = Reading(name, "")
-    if format_name := _format_of(task, source):
-        own = profile.alto_namespaces if format_name == "alto" else ()
+    reading, format_name = Reading(name, ""), _format_of(task, source)
+    own = profile.alto_namespaces if format_name == "alto" else ()
+    if clean := read_clean(profile, source, name) if format_name == "alto" else None:
+        reading = replace(clean.reading, deep=task.deep, own_namespaces=tuple(own))
+    elif format_name:
         reading = formats.read(format_name, source, name, deep=task.deep, namespaces=own)
-    _note_absent_ids(task, source, reading)
+    _note_absent_ids(task, source, reading, clean.ids if clean else None)
     stated = task.stated_algorithms
     digests, [digest, *others] = hash_blocks(source.blocks(), task, "sha256", *stated)
     if reading.tree is not None:
@@ -151,12 +154,14 @@ def _format_of(task: FileTask, source: Source) -> str | None:
     return task.format
 
 
-def _note_absent_ids(task: FileTask, source: Source, reading: Reading) -> None:
+def _note_absent_ids(task: FileTask, source: Source, reading: Reading, ids: set[str] | None) -> None:
     """Of those that the record's areas name. An image has none, and a PDF's are not known."""
     wanted = set(task.named_ids)
     if not wanted or not reading.facts or reading.format == "pdf":
         return
-    if reading.format in ("alto", "xml"):
+    if ids is not None:
+        wanted -= ids
+    elif reading.format in ("alto", "xml"):
         root = xml.parse(source.read_all(xml.MAX_BYTES)) if reading.tree is None else reading.tree
         path = "//@ID" if reading.format == "alto" else "//@ID | //@id | //@xml:id"
         wanted -= {name.strip() for name in root.xpath(path, smart_strings=False)}

@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from collections import Counter
+from collections.abc import Iterable
 from itertools import islice
 
 from lxml import etree
@@ -36,7 +37,8 @@ _LOOKS_LIKE_A_REFERENCE = [
 _IDS_OUTSIDE_LAYOUT = "*[local-name()!='Layout']//@ID"
 _HOLDERS_OF_TEXT = ("{*}Page", "{*}TextBlock", "{*}TextLine", "{*}String")
 _LOOKS_PREFIXED = re.compile(rb":(?:Page|TextBlock|TextLine|String)")
-_WORDS_SAMPLED = 1000
+# An export splits all words or none, and reading them all would slow every page.
+WORDS_SAMPLED = 1000
 _FEWEST_WORDS_TO_JUDGE = 30
 
 
@@ -118,12 +120,11 @@ def _read_pages(root: etree._Element, reading: Reading) -> None:
             content = first.get("CONTENT", "")
             reading.add("word_outside_page", content, line=first.sourceline, times=len(outside))
     reading.add("words", words)
-    _read_single_letters(root, reading)
+    sampled = islice(root.iter("{*}String"), WORDS_SAMPLED)
+    add_single_letters((word.get("CONTENT", "") for word in sampled), reading)
 
 
-def _read_single_letters(root: etree._Element, reading: Reading) -> None:
-    # An export splits all words or none, and reading them all would slow every page.
-    contents = (word.get("CONTENT", "") for word in islice(root.iter("{*}String"), _WORDS_SAMPLED))
+def add_single_letters(contents: Iterable[str], reading: Reading) -> None:
     # A digit may well stand alone, and so may a character of Chinese, Japanese or Korean.
     spelled = [c for c in contents if c[:1].isalpha() and unicodedata.east_asian_width(c[0]) != "W"]
     if len(spelled) >= _FEWEST_WORDS_TO_JUDGE:

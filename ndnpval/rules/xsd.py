@@ -1,5 +1,6 @@
 """XSD validation. A schema is applied to the outermost elements of its namespace."""
 
+import hashlib
 import os
 import re
 from collections.abc import Iterator
@@ -55,6 +56,11 @@ class Schema:
                 link.set("schemaLocation", f"schema:{self._paths.index(target)}")
         self._documents[key] = etree.tostring(root)
         return root
+
+    @cached_property
+    def digest(self) -> str:
+        """Of all that the compiler sees, so not of comments or the names of files."""
+        return hashlib.sha256(b"".join(self._documents.values())).hexdigest()
 
     @cached_property
     def compiled(self) -> etree.XMLSchema:
