@@ -68,23 +68,24 @@ _ELEMENTS = {
     "ALTERNATIVE": _Element((), ("PURPOSE",), start=_ALTERNATIVE),
 }
 _BLANK = r"[ \t\r\n]"
+# No group repeats possessively, which Python gets wrong before 3.11.5.
 _LINES = re.compile(
     rf"""(?x)
-    (?: {_LINE} {_BLANK}*+
-        (?: (?: {_WORD}
+    (?> {_LINE} {_BLANK}*+
+        (?> (?: {_WORD}
               | {_WORD_START} {_BLANK}*+
                 (?: {_ALTERNATIVE} (?![^<]*?\]\]>) [^<\x00-\x1f]{{0,2000}}+ </ALTERNATIVE>
-                    {_BLANK}*+ )*+
+                    {_BLANK}*+ )*
                 </String> )
-            {_BLANK}*+ (?: {_SPACE} {_BLANK}*+ | ) )++
+            {_BLANK}*+ (?: {_SPACE} {_BLANK}*+ | ) )+
         (?: {_HYPHEN} {_BLANK}*+ | )
-        </TextLine> {_BLANK}*+ )++
+        </TextLine> {_BLANK}*+ )+
     """.encode()
 )
-_TAG = re.compile(rf'<(\w++)(?:{_BLANK}++\w++="[^"<]*+")*+{_BLANK}*+(?:/>|></\1>|>)'.encode())
+_TAG = re.compile(rf'<(\w++)(?:{_BLANK}++\w++="[^"<]*+")*{_BLANK}*+(?:/>|></\1>|>)'.encode())
 _ATTRIBUTE = re.compile(rb'(\w++)="([^"]*+)"')
 _CONTENT, _LEFT = (
-    re.compile(rb'<String(?:\s++(?!%s=)\w++="[^"]*+")*+\s++\w++="([^"]*+)"' % attribute)
+    re.compile(rb'<String(?:\s++\w++="[^"]*+")*?\s++%s="([^"]*+)"' % attribute)
     for attribute in (b"CONTENT", b"HPOS")
 )
 _REFERENCE = re.compile(rb"&[#\w]*+;?")
@@ -218,9 +219,7 @@ def _form(name: str, tag: str) -> _Form:
     wanted = ("ID", "STYLEREFS", *(_BOX if name == "String" else ()))
     *before, end = map(re.escape, tag.split('""'))
     pattern = "".join(
-        f'{text}"({_VALUES[attribute]})"'
-        if attribute in wanted
-        else f'{text}"{_VALUES[attribute]}"'
+        f'{text}"({"" if attribute in wanted else "?:"}{_VALUES[attribute]})"'
         for text, attribute in zip(before, attributes, strict=True)
     )
     captured = [attribute for attribute in attributes if attribute in wanted]
