@@ -36,8 +36,9 @@ _TIME = r"(?:[t,\s]+\d\d?:\d\d(?::\d\d(?:\.\d+)?)?\s*(?:[ap]m|z|utc|[+-]\d\d:?\d
 _GAP, _WORD_GAP = r"(?:\s?[-/.]\s?|\s)", r"(?:\s(?:of|de)\s|[-/.,\s]{0,3})"
 _YEAR, _NAME = r"(?P<year>\d{4})", r"(?P<name>[a-z]{3,10})"
 _DAY = r"(?P<day>\d\d?)(?:st|nd|rd|th|d|er)?"
+# Compiled on first use, since every command loads this file.
 _FORMS = [
-    re.compile(rf"{_WEEKDAY}{form}\.?{_TIME}", re.ASCII)
+    rf"(?a){_WEEKDAY}{form}\.?{_TIME}"
     for form in (
         rf"{_YEAR}{_GAP}(?P<month>\d\d?){_GAP}(?P<day>\d\d?)",
         rf"{_YEAR}(?P<month>\d\d)(?P<day>\d\d)(?:[.,]0+)?",
@@ -100,7 +101,8 @@ def _readings(cell: str) -> dict[str, datetime.date]:
     text = unicodedata.normalize("NFKD", cell[:80].casefold())
     text = re.sub("[\u2010-\u2015\u2212]", "-", re.sub("[\u0300-\u036f]", "", text))
     text = " ".join(text.split()).strip("'[]")
-    parts = next((match.groupdict() for form in _FORMS if (match := form.fullmatch(text))), None)
+    matches = (re.fullmatch(form, text) for form in _FORMS)
+    parts = next((match.groupdict() for match in matches if match), None)
     if parts is None:
         return {}
     if "name" in parts:

@@ -1,6 +1,7 @@
 """The command line. It parses arguments and prints; the work is the API's."""
 
 import argparse
+import gc
 import io
 import os
 import sys
@@ -63,6 +64,8 @@ def build_parser() -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    if argv is None:  # The process is ours, and its exit need not look through every module.
+        gc.freeze()
     parser = build_parser()
     if "_ARGCOMPLETE" in os.environ:  # A shell is asking.
         from argcomplete import autocomplete

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO, cast
 
-_BLOCK = 256 * 1024
+_BLOCK = 1024 * 1024
 
 
 class FileChangedError(OSError):
@@ -42,7 +42,7 @@ class Source:
         parts = []
         for index in range(offset // _BLOCK, (end - 1) // _BLOCK + 1):
             if index not in self._blocks:
-                self._blocks[index] = self._load(index, memoryview(bytearray(_BLOCK)))
+                self._blocks[index] = self._load(index, self._buffer())
             start = index * _BLOCK
             parts.append(self._blocks[index][max(offset - start, 0) : end - start])
         return b"".join(parts)
@@ -61,9 +61,9 @@ class Source:
 
     def blocks(self) -> Iterator[memoryview]:
         """The whole file in order. Each block holds only until the next is taken."""
-        buffer = memoryview(bytearray(min(_BLOCK, self.size)))
+        buffer = None
         for index in range(-(-self.size // _BLOCK)):
-            yield self._blocks.get(index) or self._load(index, buffer)
+            yield self._blocks.get(index) or self._load(index, buffer := buffer or self._buffer())
 
     def stream(self, *, keep: bool = True) -> BinaryIO:
         """A file object over the same bytes, for a library that wants one."""
@@ -71,6 +71,9 @@ class Source:
             return io.BufferedReader(_Stream(self))
         self._file.seek(0)
         return cast(BinaryIO, self._file)
+
+    def _buffer(self) -> memoryview:
+        return memoryview(bytearray(min(_BLOCK, self.size)))
 
     def _load(self, index: int, buffer: memoryview) -> memoryview:
         block = buffer[: min(_BLOCK, self.size - index * _BLOCK)]

@@ -4,6 +4,7 @@ The children are plain subprocesses: unlike multiprocessing's, each can be stopp
 and none imports the caller's main module, so scripts on Windows need no `__main__` guard.
 """
 
+import gc
 import math
 import os
 import pickle
@@ -24,9 +25,12 @@ _SECONDS_TO_START = 120
 WORKER_FLAG = "--as-worker"
 _SERVE = ("-P", "-c", "from ndnpval.workers.child import serve; serve()")
 CHILD_GONE = (EOFError, OSError, ValueError, pickle.UnpicklingError)
-# An ALTO tree is 200,000 small allocations. This spares glibc merging them twice, and handing
-# the heap back to the system after each file. Other systems ignore it.
-_MALLOC_SETTINGS = "glibc.malloc.mxfast=0:glibc.malloc.top_pad=16777216"
+# These spare glibc merging the 200,000 small allocations of an ALTO tree twice, and asking the
+# system afresh for the memory of each JP2. Other systems ignore them.
+_MALLOC_SETTINGS = (
+    "glibc.malloc.mxfast=0:glibc.malloc.top_pad=16777216"
+    ":glibc.malloc.mmap_threshold=16777216:glibc.malloc.trim_threshold=67108864"
+)
 
 
 class Child:
@@ -86,6 +90,7 @@ def serve() -> None:
     if warm_up := pickle.load(sys.stdin.buffer):
         with suppress(NdnpvalError):  # The first task meets the same fault, and reports it.
             warm_up()
+    gc.freeze()  # All that is loaded by now stays, so no collection need look through it.
     reply: object = None
     while True:
         replies.write(pickle.dumps(reply))
