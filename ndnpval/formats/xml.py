@@ -93,7 +93,9 @@ def namespace(element: etree._Element) -> str:
 
 def text_of(element: etree._Element | None) -> str:
     """All the text inside an element, with white space folded."""
-    return "" if element is None else " ".join("".join(element.itertext()).split())
+    if element is None:
+        return ""
+    return " ".join(("".join(element.itertext()) if len(element) else element.text or "").split())
 
 
 def append(

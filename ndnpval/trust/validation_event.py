@@ -90,9 +90,10 @@ def read_event(root: etree._Element) -> ValidationEvent | None:
     if len(found) != 1:
         return None
     claims = found[0]
+    xpath = etree.XPathElementEvaluator(claims, namespaces=PREFIXES, regexp=False)
 
     def text(path: str) -> str:
-        return str(claims.xpath(f"string({path})", namespaces=PREFIXES))
+        return str(xpath(f"string({path})"))
 
     warnings = text("ndnpval:checks/@warnings")
     in_batch = claims.find("ndnpval:batch", PREFIXES) is not None
