@@ -74,15 +74,17 @@ _LINES = re.compile(
     (?> {_LINE} {_BLANK}*+
         (?> (?: {_WORD}
               | {_WORD_START} {_BLANK}*+
-                (?: {_ALTERNATIVE} (?![^<]*?\]\]>) [^<\x00-\x1f]{{0,2000}}+ </ALTERNATIVE>
-                    {_BLANK}*+ )*
+                (?: {_ALTERNATIVE} (?![^<]{{0,2000}}?\]\]>) [^<\x00-\x1f]{{0,2000}}+
+                    </ALTERNATIVE> {_BLANK}*+ )*
                 </String> )
             {_BLANK}*+ (?: {_SPACE} {_BLANK}*+ | ) )+
         (?: {_HYPHEN} {_BLANK}*+ | )
         </TextLine> {_BLANK}*+ )+
     """.encode()
 )
-_TAG = re.compile(rf'<(\w++)(?:{_BLANK}++\w++="[^"<]*+")*{_BLANK}*+(?:/>|></\1>|>)'.encode())
+_TAG = re.compile(
+    rf'<(\w++)(?:{_BLANK}{{1,200}}+\w++="[^"<]*+"){{0,20}}{_BLANK}{{0,200}}+(?:/>|></\1>|>)'.encode()
+)
 _ATTRIBUTE = re.compile(rb'(\w++)="([^"]*+)"')
 _CONTENT, _LEFT = (
     re.compile(rb'<String(?:\s++\w++="[^"]*+")*?\s++%s="([^"]*+)"' % attribute)

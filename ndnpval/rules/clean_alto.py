@@ -16,7 +16,8 @@ from ndnpval.formats.alto_lines import Lines, NotPlainError
 from ndnpval.formats.reading import Reading
 from ndnpval.formats.sniff import sniff
 from ndnpval.formats.source import Source
-from ndnpval.rules.profile import Profile
+from ndnpval.rules.profile import DocumentKind, Profile
+from ndnpval.rules.xsd import Schema
 
 # How the digests of the shipped XSDs begin. These are known to allow every plain line. After a
 # change to one, see that formats/alto_lines.py still allows no more than it does, and renew this.
@@ -43,27 +44,30 @@ class CleanAlto:
 
 
 def read_clean(profile: Profile, source: Source, name: str) -> CleanAlto | None:
-    if not _allows_plain_lines(profile) or source.size > xml.MAX_BYTES:
+    kind = profile.documents.get("alto")
+    if kind is None or kind.schematrons or source.size > xml.MAX_BYTES:
         return None
-    data = source.read_all(xml.MAX_BYTES)
-    if sniff(data[:1024]) == "XML":
-        with suppress(NotPlainError, xml.XmlError):
-            return _with_outline(alto_lines.take_out(data), profile, name)
+    head = source.read_at(0, 1024)
+    # Only to spare the work. Whether such a schema applies is settled on the outline.
+    if sniff(head) != "XML" or any(own.namespace.encode() in head for own in _own_schemas(kind)):
+        return None
+    with suppress(NotPlainError, xml.XmlError):
+        return _with_outline(alto_lines.take_out(source.read_all(xml.MAX_BYTES)), kind, name)
     return None
 
 
-def _allows_plain_lines(profile: Profile) -> bool:
-    kind = profile.documents.get("alto")
-    if kind is None or kind.schematrons:
-        return False
-    return all(schema.digest[:32] in SCHEMAS_OF_PLAIN_LINES for schema in kind.schemas)
+def _own_schemas(kind: DocumentKind) -> list[Schema]:
+    """Those that may ask more of a word, and so must see each one."""
+    return [schema for schema in kind.schemas if schema.digest[:32] not in SCHEMAS_OF_PLAIN_LINES]
 
 
-def _with_outline(lines: Lines, profile: Profile, name: str) -> CleanAlto | None:
+def _with_outline(lines: Lines, kind: DocumentKind, name: str) -> CleanAlto | None:
     reading = Reading(name, "alto")
     alto.read(Source(io.BytesIO(lines.outline), len(lines.outline)), reading)
     root, reading.tree = reading.tree, None
-    if root is None or reading.findings or profile.check_document("alto", root, name):
+    if root is None or reading.findings or kind.check(root, name):
+        return None
+    if any(schema.applies_to(root) for schema in _own_schemas(kind)):
         return None
     if "dangling_reference" in reading.facts or "namespace_prefix" in reading.facts:
         return None

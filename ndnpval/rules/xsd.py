@@ -90,6 +90,9 @@ class Schema:
                     found = _plain(entry.message) + self._foreign_namespace(entry.message)
                     yield faults.XML_SCHEMA.broken(name, found, line=entry.line)
 
+    def applies_to(self, root: etree._Element) -> bool:
+        return bool(self._outermost(root))
+
     def _foreign_namespace(self, message: str) -> str:
         """Of something refused whose name may look right."""
         refused = r"'(?:\{([^{}]*)\})?[^'{}]*'(?:: This element is not expected| is not allowed)"
