@@ -8,9 +8,10 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from benchmarks import archive, batches, fixing, quick
+from benchmarks import archive, batches, fixing, other_version, quick
 from benchmarks.measure import FLOOR, NDNPVAL, Cost, measure
 from benchmarks.table import heading, row
+from benchmarks.targets import TARGETS
 from ndnpval.workers.local import all_cores
 
 
@@ -24,7 +25,7 @@ def compare_with_floor(batch: Path, repeats: int, deep: bool) -> None:
     pages = len(list(batch.rglob("*.pdf")) or list(batch.rglob("*.tif")))
     size = sum(path.stat().st_size for path in batch.rglob("*") if path.is_file())
     print(f"{pages:,} pages, {size / 1e9:.1f} GB, {all_cores()} cores, median of {repeats} runs.")
-    heading("Job", "Seconds", "ms a page", "x floor", "Peak MB", "Bytes read / size")
+    heading("Job", "Seconds", "ms a page", "x floor", "Target", "Peak MB", "Bytes read / size")
     measure(*FLOOR, batch)  # Warms the cache.
 
     def job(name: str, *command: object, prepare: Callable[[], None] = lambda: None) -> None:
@@ -37,7 +38,8 @@ def compare_with_floor(batch: Path, repeats: int, deep: bool) -> None:
             ratios.append(costs[-1].seconds / floor.seconds)
         (seconds, peak), read = summary(costs), costs[-1].bytes_read
         ratio, share = f"{statistics.median(ratios):.2f}", f"{read / size:.2f}" if read else "-"
-        row(name, f"{seconds:.2f}", f"{seconds / pages * 1000:.1f}", ratio, peak, share)
+        target = TARGETS.get(name, "")
+        row(name, f"{seconds:.2f}", f"{seconds / pages * 1000:.1f}", ratio, target, peak, share)
 
     sign = (*NDNPVAL, "validate", batch, "--sign")
     job("floor", *FLOOR, batch)
@@ -90,6 +92,12 @@ def main() -> None:
     add("batch", nargs="?", type=Path, help="a valid batch, left as it is (default: a sample)")
     add("--pages", type=int, help="pages of the sample (default: 200, or 2,000 with --scaling)")
     add("--repeats", type=int, default=3, help="runs of each job (default: %(default)s)")
+    add(
+        "--against",
+        type=Path,
+        metavar="PATH",
+        help="time another version too: its checkout, or a Python that has it installed",
+    )
     add("--deep", action="store_true", help="measure --deep too")
     add("--scaling", action="store_true", help="compare small pages with ten times as many")
     add("--viewer", action="store_true", help="time the viewer in Chromium (10,000 pages)")
@@ -102,6 +110,8 @@ def main() -> None:
     arguments = parser.parse_args()
     if arguments.batch and not arguments.batch.is_dir():
         parser.error(f"{arguments.batch} is no folder")
+    if arguments.against and not other_version.is_at(arguments.against):
+        parser.error(f"{arguments.against} is neither a checkout of ndnpval nor a Python")
     with tempfile.TemporaryDirectory(prefix="ndnpval-benchmark-", dir=arguments.scratch) as name:
         scratch = Path(name).absolute()
         os.environ["NDNPVAL_HOME"] = str(scratch / "home")
@@ -133,6 +143,8 @@ def main() -> None:
         if arguments.ingest:
             archive.ingest(batch, scratch, arguments.repeats)
             return
+        if arguments.against:
+            other_version.compare(arguments.against, batch, scratch, arguments.repeats)
         compare_with_floor(batch, arguments.repeats, arguments.deep)
         single_commands(batch, scratch, arguments.repeats)
 

@@ -1,6 +1,7 @@
 """Run a command as a whole process, and note what it took."""
 
 import json
+import os
 import subprocess
 import sys
 import time
@@ -21,10 +22,10 @@ class Cost:
     bytes_read: int | None
 
 
-def measure(*command: object) -> Cost:
+def measure(*command: object, **environment: str) -> Cost:
     # From a fresh, small process: a child's peak would start at the size of a large parent.
     wrapper = [sys.executable, "-I", __file__, *map(str, command)]
-    done = subprocess.run(wrapper, capture_output=True, text=True)
+    done = subprocess.run(wrapper, capture_output=True, text=True, env=os.environ | environment)
     if done.returncode:
         sys.exit(f"This failed: {' '.join(wrapper[3:])}\n{done.stderr[-3000:]}")
     return Cost(*json.loads(done.stdout))

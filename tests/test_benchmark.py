@@ -6,7 +6,7 @@ import sys
 import pytest
 
 import ndnpval
-from benchmarks import batches
+from benchmarks import batches, other_version
 from benchmarks.measure import measure
 from tests.support import ROOT, command, snapshot
 
@@ -32,6 +32,21 @@ def test_it_compares_a_quick_run_with_the_first(tmp_path):
     run = [sys.executable, "-m", "benchmarks", *options]
     table = subprocess.run(run, cwd=ROOT, capture_output=True, text=True, check=True).stdout
     assert "| `validate` |" in table and "| `validate --sign` |" in table
+
+
+def test_another_version_is_run_from_its_own_checkout(sample, tmp_path, capsys, monkeypatch):
+    monkeypatch.setattr(other_version, "NDNPVAL", (sys.executable, "-c", ""))
+    other = tmp_path / "other"
+    (other / "ndnpval").mkdir(parents=True)
+    (other / "ndnpval" / "__init__.py").touch()
+    (other / "ndnpval" / "__main__.py").write_text(
+        "import sys\nprint('ndnpval 0.0.7')\nprint(sys.argv[1], file=open(__file__ + '.log', 'a'))"
+    )
+    other_version.compare(other, sample.root, tmp_path, repeats=1)
+    assert "| x 0.0.7 |" in capsys.readouterr().out
+    calls = (other / "ndnpval" / "__main__.py.log").read_text().split()
+    assert calls == ["--version", "validate", "validate", "verify", "verify"]
+    assert not (other / "ndnpval" / "__pycache__").exists()
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux counts the bytes read")
