@@ -10,9 +10,10 @@ references agree with it, then so is the document. Nothing here words a fault.
 
 import re
 from collections import defaultdict
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import islice
+from itertools import compress, count, islice
 from typing import NamedTuple
 
 from ndnpval.formats import alto, xml, xml_encoding
@@ -37,13 +38,16 @@ _BOX = ("HPOS", "VPOS", "WIDTH", "HEIGHT")
 _VALUES = {
     **dict.fromkeys(_BOX, _NUMBER),
     **dict.fromkeys(("CONTENT", "SUBS_CONTENT", "CC", "BASELINE", "PURPOSE"), _TEXT),
-    "ID": _NAME,
-    "STYLEREFS": f"{_NAME}(?: {_NAME}){{0,20}}",
     "STYLE": f"{_STYLE}(?: {_STYLE}){{0,20}}",
     "SUBS_TYPE": "(?:HypPart1|HypPart2|Abbreviation)",
     "WC": r"(?:0\.[0-9]{1,20}+|1\.0{1,20}+|0|1)",
     "CS": "(?:true|false|0|1)",
 }
+
+# What is kept of a tag. Boxes and references repeat, so each is checked afterwards, and only once.
+_KEPT = {"ID": f"({_NAME})", "STYLEREFS": '([^"]*+)'}
+_KEPT_OF_WORD = _KEPT | dict.fromkeys(_BOX, '([^"]{1,30}+)')
+_NAMES = re.compile(f"{_NAME}(?: {_NAME}){{0,20}}".encode())
 
 
 class _Element(NamedTuple):
@@ -98,7 +102,10 @@ _NO_CHARACTER = re.compile(rb"\xef\xbf[\xbe\xbf]")
 
 @dataclass(frozen=True)
 class Lines:
-    """`outline` is the document without them. All else in it is on the same line as before."""
+    """`outline` is the document without them. All else in it is on the same line as before.
+
+    They are plain only if neither `references` nor `add_facts` raises NotPlainError.
+    """
 
     outline: bytes
     # By attribute, in no order: every ID and STYLEREFS, and the box of each word in turn.
@@ -109,7 +116,10 @@ class Lines:
         return b" ".join(self._values["ID"]).decode().split()
 
     def references(self) -> list[str]:
-        return b" ".join(set(self._values["STYLEREFS"])).decode().split()
+        distinct = set(self._values["STYLEREFS"])
+        if not all(map(_NAMES.fullmatch, distinct)):
+            raise NotPlainError
+        return b" ".join(distinct).decode().split()
 
     def add_facts(self, reading: Reading) -> None:
         """Complete the reading of the outline, whose one page holds all the lines."""
@@ -124,16 +134,9 @@ class Lines:
         if width is None or height is None:
             raise NotPlainError
         columns = [self._values[attribute] for attribute in _BOX]
-        # Most numbers come many times, and a look-up costs less than a conversion.
-        number = {text: float(text) for text in set().union(*columns)}
-        return [
-            (left, top, across, down)
-            for left, top, across, down in zip(*columns, strict=True)
-            if (x := number[left]) < 0
-            or (y := number[top]) < 0
-            or x + number[across] > width
-            or y + number[down] > height
-        ]
+        lefts, tops, widths, heights = columns
+        outside = {*_past_edges(lefts, widths, width), *_past_edges(tops, heights, height)}
+        return [tuple(column[place] for column in columns) for place in outside]
 
     def _add_first_outside(self, boxes: list[tuple[bytes, ...]], reading: Reading) -> None:
         wanted, lefts = set(boxes), {box[0] for box in boxes}
@@ -158,8 +161,30 @@ class _Form(NamedTuple):
     mark: bytes
 
 
+def _past_edges(starts: list[bytes], lengths: list[bytes], edge: float) -> list[int]:
+    """Which words begin before 0 or end after `edge`."""
+    # Most numbers come many times, and most words begin too early to reach the edge.
+    start, length = _numbers(starts), _numbers(lengths)
+    longest = max(length.values(), default=0)
+    near = {text for text, number in start.items() if number < 0 or number + longest > edge}
+    return [
+        place
+        for place in compress(count(), map(near.__contains__, starts))
+        if (number := start[starts[place]]) < 0 or number + length[lengths[place]] > edge
+    ]
+
+
+def _numbers(texts: list[bytes]) -> dict[bytes, float]:
+    distinct = set(texts)
+    # Of these characters, Python and the XSDs take the same for a number.
+    if not b"".join(distinct).translate(None, b"-.0123456789"):
+        with suppress(ValueError):
+            return dict(zip(distinct, map(float, distinct), strict=True))
+    raise NotPlainError
+
+
 def take_out(data: bytes) -> Lines:
-    """Raises NotPlainError or XmlError unless every line is plain."""
+    """Raises NotPlainError or XmlError at a line that is not plain."""
     rest = data = _plain_characters(data)
     values: dict[str, list[bytes]] = defaultdict(list)
     forms = 0
@@ -218,13 +243,13 @@ def _form(name: str, tag: str) -> _Form:
     is_each_once = len(set(attributes)) == len(attributes)
     if not (mark and is_each_once and set(element.required) <= set(attributes) <= allowed):
         raise NotPlainError
-    wanted = ("ID", "STYLEREFS", *(_BOX if name == "String" else ()))
+    kept = _KEPT_OF_WORD if name == "String" else _KEPT
     *before, end = map(re.escape, tag.split('""'))
+    values = _VALUES | kept
     pattern = "".join(
-        f'{text}"({"" if attribute in wanted else "?:"}{_VALUES[attribute]})"'
-        for text, attribute in zip(before, attributes, strict=True)
+        f'{text}"{values[attribute]}"' for text, attribute in zip(before, attributes, strict=True)
     )
-    captured = [attribute for attribute in attributes if attribute in wanted]
+    captured = [attribute for attribute in attributes if attribute in kept]
     mark += "\n" * tag.count("\n")
     return _Form(re.compile((pattern + end).encode()), captured, mark.encode())
 

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO, cast
 
-_BLOCK = 1024 * 1024
+_BLOCK = 256 * 1024
 
 
 class FileChangedError(OSError):

@@ -6,6 +6,7 @@ NDNPVAL_TEST_ALTO_MUTATIONS and NDNPVAL_TEST_SEED ask for more mutations, and fo
 import os
 import re
 import shutil
+from contextlib import suppress
 from functools import cache
 from random import Random
 
@@ -14,6 +15,7 @@ import pytest
 import ndnpval
 from ndnpval import formats
 from ndnpval.formats import alto_lines
+from ndnpval.formats.reading import Fact, Reading
 from ndnpval.rules import clean_alto
 from ndnpval.rules.clean_alto import read_clean
 from ndnpval.rules.loading import load_profile, shipped_profiles
@@ -24,6 +26,7 @@ from tests.support import CORPUS, ROOT, errors, needs_corpus, source_of
 
 MUTATIONS = int(os.environ.get("NDNPVAL_TEST_ALTO_MUTATIONS", "800"))
 SEED = os.environ.get("NDNPVAL_TEST_SEED", "1")
+SIDES = ("page_width", "page_height")
 VENDORS = (
     "park-record/**/1289.xml",
     "signed/batch_dlc*/**/1859022101/0007.xml",
@@ -88,11 +91,12 @@ def test_all_real_alto_is_read_without_a_tree_of_its_words():
 
 @pytest.mark.parametrize("element", [b"TextLine", b"String", b"ALTERNATIVE", b"SP", b"HYP"])
 def test_every_plain_value_is_valid_in_each_version(element):
+    page_size = Reading("", "alto", facts={side: [Fact((1,))] for side in SIDES})
+
     def is_plain(line):
-        try:
-            return alto_lines.take_out(line + b"</TextBlock>")
-        except (alto_lines.NotPlainError, formats.xml.XmlError):
-            return None
+        with suppress(alto_lines.NotPlainError, formats.xml.XmlError):
+            alto_lines.take_out(line + b"</TextBlock>").add_facts(page_size)
+            return True
 
     # Those with an ID or a reference would not agree with each other, or with the page.
     lines = filter(is_plain, alto_mutations.with_each_attribute(element))
@@ -113,8 +117,9 @@ def all_ids(lines, root):
     return {*lines.ids(), *(name.strip() for name in root.xpath("//@ID"))}
 
 
+ANY_BOX = dict.fromkeys(alto_lines._BOX, alto_lines._TEXT)
 PLANTED = {
-    "any number": (alto_lines, "_VALUES", alto_lines._VALUES | {"HEIGHT": "[-+0-9.e_]+"}),
+    "any number": (alto_lines, "_VALUES", alto_lines._VALUES | ANY_BOX),
     "comments unseen": (alto_lines, "_HIDES_MARKUP", re.compile(b"(?!)")),
     "any order": (alto_lines, "_LINES", re.compile(rb"(?:\x01[\x02\x05\x06\s]*</TextLine>\s*)+")),
     "no word outside": (alto_lines.Lines, "_boxes_outside", lambda *_: []),
