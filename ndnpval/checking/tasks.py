@@ -154,7 +154,9 @@ def _format_of(task: FileTask, source: Source) -> str | None:
     return task.format
 
 
-def _note_absent_ids(task: FileTask, source: Source, reading: Reading, ids: set[str] | None) -> None:
+def _note_absent_ids(
+    task: FileTask, source: Source, reading: Reading, ids: set[str] | None
+) -> None:
     """Of those that the record's areas name. An image has none, and a PDF's are not known."""
     wanted = set(task.named_ids)
     if not wanted or not reading.facts or reading.format == "pdf":
