@@ -1,5 +1,6 @@
 """XSD validation. A schema is applied to the outermost elements of its namespace."""
 
+import hashlib
 import os
 import re
 from collections.abc import Iterator
@@ -57,6 +58,11 @@ class Schema:
         return root
 
     @cached_property
+    def digest(self) -> str:
+        """Of all that the compiler sees, so not of comments or the names of files."""
+        return hashlib.sha256(b"".join(self._documents.values())).hexdigest()
+
+    @cached_property
     def compiled(self) -> etree.XMLSchema:
         parser = xml.make_parser()
         parser.resolvers.add(_Gathered(self._documents))
@@ -83,6 +89,9 @@ class Schema:
                 for entry in self.compiled.error_log.filter_from_errors():
                     found = _plain(entry.message) + self._foreign_namespace(entry.message)
                     yield faults.XML_SCHEMA.broken(name, found, line=entry.line)
+
+    def applies_to(self, root: etree._Element) -> bool:
+        return bool(self._outermost(root))
 
     def _foreign_namespace(self, message: str) -> str:
         """Of something refused whose name may look right."""
