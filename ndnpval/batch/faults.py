@@ -40,6 +40,13 @@ MPTR_NOT_CHECKED = Rule(
     "If you have that record, validate and sign it too.",
     Severity.WARNING,
 )
+MDREF_NOT_CHECKED = Rule(
+    "mdref_not_checked",
+    "a file element for each metadata file in the delivery",
+    "ndnpval does not check, vouch for or store a file that only an mdRef names. "
+    "To have that done, list the file in the fileSec too.",
+    Severity.WARNING,
+)
 FILE_COPIES_DIFFER = Rule(
     "file_copies_differ",
     "the same bytes at each FLocat of one file",

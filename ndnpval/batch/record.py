@@ -20,6 +20,8 @@ _MASTER_GROUP = re.compile(r"(?i)master|preserv|archiv|^mc[_-]")
 _ACCESS_GROUP = re.compile(
     r"(?i)service|access|deriv|view|user|thumb|present|default|black|bitonal|^(uc[_-]|bw|min$)"
 )
+_SCHEMES = {"HANDLE": "hdl:", "DOI": "doi:"}
+_HANDLE = re.compile(r"[0-9]+(\.\w+)*/")
 
 
 @dataclass(frozen=True, slots=True)
@@ -96,6 +98,8 @@ class Record:
     description: Description | None = None
     # The location and line of each mptr.
     other_records: tuple[tuple[str, int | None], ...] = ()
+    # The same of each mdRef.
+    metadata_files: tuple[tuple[str, int | None], ...] = ()
 
     @property
     def files(self) -> list[FileReference]:
@@ -118,15 +122,23 @@ def _text(element: etree._Element | None, path: str) -> str:
     return text_of(None if element is None else element.find(path, PREFIXES))
 
 
+def _locations(parent: etree._Element, path: str) -> tuple[tuple[str, int | None], ...]:
+    return tuple((_location(place), place.sourceline) for place in parent.iterfind(path, PREFIXES))
+
+
+def _location(place: etree._Element) -> str:
+    """A handle or DOI may be written without its scheme, and then looks like a path."""
+    href = place.get(f"{{{XLINK}}}href", "").strip()
+    scheme = _SCHEMES.get(place.get("LOCTYPE", ""), "")
+    return scheme + href if _HANDLE.match(href) else href
+
+
 def file_references(file: etree._Element) -> list[FileReference]:
     around = list(file.iterancestors(f"{{{METS}}}fileGrp"))
     use = next(filter(None, (element.get("USE") for element in (file, *around))), "")
     groups = tuple(name for group in around for key in ("USE", "ID") if (name := group.get(key)))
     kind, checksum, size = (file.get(n, "").strip() for n in ("CHECKSUMTYPE", "CHECKSUM", "SIZE"))
-    places = [
-        (place.get(f"{{{XLINK}}}href", "").strip(), place.sourceline)
-        for place in file.iterfind("mets:FLocat", PREFIXES)
-    ]
+    places = _locations(file, "mets:FLocat")
     first = next((href for href, _ in places if not is_url(href)), "")
     stated = (kind, checksum, size, groups)
     return [
@@ -185,7 +197,6 @@ def read_record(root: etree._Element) -> Record:
     is_reel = root.find("mets:structMap/mets:div[@TYPE='np:reel']", PREFIXES) is not None
     target_reel = next((page.reel for page in pages if page.reel), "")
     is_ndnp = root.xpath("mets:structMap/*[starts-with(@TYPE, 'np:')]", namespaces=PREFIXES)
-    others = root.iterfind("mets:structMap//mets:mptr", PREFIXES)
     return Record(
         pages=tuple(pages),
         shared=tuple(shared),
@@ -198,7 +209,9 @@ def read_record(root: etree._Element) -> Record:
             _text(root, "mets:amdSec//ndnp:reelTechMD/ndnp:endDate"),
         ),
         description=None if is_ndnp else describe(root),
-        other_records=tuple((e.get(f"{{{XLINK}}}href", ""), e.sourceline) for e in others),
+        other_records=_locations(root, "mets:structMap//mets:mptr"),
+        metadata_files=_locations(root, "mets:dmdSec/mets:mdRef")
+        + _locations(root, "mets:amdSec/*/mets:mdRef"),
     )
 
 

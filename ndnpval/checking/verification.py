@@ -2,7 +2,7 @@
 
 import posixpath
 from collections import Counter
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
 
 from ndnpval.base.errors import NdnpvalError
@@ -19,7 +19,7 @@ from ndnpval.base.findings import (
 )
 from ndnpval.batch import bags
 from ndnpval.batch.delivery import Delivery, find_signed_copy, unlisted_records
-from ndnpval.batch.faults import PATH_BACKSLASH
+from ndnpval.batch.faults import FILE_UNLISTED, PATH_BACKSLASH
 from ndnpval.batch.not_checked import not_checked
 from ndnpval.batch.paths import DETACHED_SUFFIX, source_name
 from ndnpval.checking.bag_manifests import check_bag, open_bag
@@ -112,6 +112,7 @@ class Verification:
         self._files = (
             compare(self.documents) if compare else check_fixities(self.documents, self.runner)
         )
+        self.remarks += self._added_since_signing()
         self._check_completeness()
         if self._bag:
             reported = {f.file for f in self.findings if f.severity == Severity.ERROR}
@@ -292,6 +293,19 @@ class Verification:
         read = [document for document in self.members if document.evidence]
         ours = any(document.evidence and document.evidence.event for document in read)
         return any(map(_is_legacy, read)) and not ours
+
+    def _added_since_signing(self) -> Iterator[Finding]:
+        """Files that a record lists and was signed without, and which are there now."""
+        known = set(self.folder.listed)
+        for document in self.members:
+            claims = document.evidence and document.evidence.event
+            for path in claims.absent if claims else ():
+                file = self.folder.locate_listed(path, document.name, None, [])
+                if file and file.name not in known:
+                    found = f"it was not there when {document.name} was signed, and is not checked"
+                    wanted = "only files that a signature covers"
+                    mend = "To have it checked and kept, sign again."
+                    yield FILE_UNLISTED.broken(file.name, found, wanted=wanted, mend=mend)
 
     def _check_completeness(self) -> None:
         """Name what is there and not listed, and what a missing batch file leaves unproven."""

@@ -8,7 +8,6 @@ from typing import Any
 from ndnpval.cli import archive_queries
 from ndnpval.cli.common import Commands, add_command, percent
 from ndnpval.cli.output import add_output_options, add_report_options, run_and_report
-from ndnpval.rules.loading import DEFAULT_PROFILE
 
 _ARCHIVE = """\
 Keep deliveries in an OCFL store, correct them over the years, and show that they
@@ -205,7 +204,7 @@ def _add_checks(actions: Commands) -> None:
     add = parser.add_argument
     add("ids", metavar="ID", nargs="*", help="packages, or states of them")
     archive_queries.add_signer_options(parser)
-    add("--profile", default=DEFAULT_PROFILE, help="the rules (default: %(default)s)")
+    add("--profile", help="the rules (default: the shipped profile that each was signed under)")
     add("--exemptions", metavar="FILE", help="the rules that you have agreed to waive")
     add("--deep", action="store_true", help="decode the pixels too")
     add_output_options(parser, cluster=False)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from ndnpval.base.findings import Finding, Rule
 from ndnpval.batch.paths import Located
 from ndnpval.formats.source import open_source
+from ndnpval.review.faults import MENDS_WITHOUT_CORRECT
 from ndnpval.review.flags import Dismissal
 from ndnpval.review.issues import Issue, Page
 
@@ -63,6 +64,11 @@ class Doubt:
         return Dismissal(*self.key, digest.hexdigest(), datetime.date.today().isoformat())
 
 
+def _finding(rule: Rule, file: str, found: str, issue: Issue) -> Finding:
+    mend = rule.mend if issue.is_ndnp else MENDS_WITHOUT_CORRECT.get(rule.id, rule.mend)
+    return replace(rule.broken(file, found), record=issue.name, mend=mend)
+
+
 def about_page(
     rule: Rule,
     found: str,
@@ -73,12 +79,12 @@ def about_page(
 ) -> Doubt:
     image = shown.page.image if is_of_image else None
     file = image.name if image else shown.issue.file_of(shown.page)
-    finding = replace(rule.broken(file, found), record=shown.issue.name)
+    finding = _finding(rule, file, found, shown.issue)
     return Doubt(finding, likelihood, shown.issue, (shown, *others))
 
 
 def about_issue(rule: Rule, found: str, likelihood: float, issue: Issue, *others: Issue) -> Doubt:
     """Its evidence is the front page of each of these issues."""
-    finding = replace(rule.broken(issue.name, found), record=issue.name)
+    finding = _finding(rule, issue.name, found, issue)
     fronts = tuple(Evidence(one, page) for one in (issue, *others) for page in one.pages[:1])
     return Doubt(finding, likelihood, issue, fronts)

@@ -99,6 +99,13 @@ COLLATION_NUMBER = _doubt(
     "the issue number that the collation sheet has",
     "Look at the masthead. Run `ndnpval correct` with --number, or mend the sheet.",
 )
+# `correct` works only on NDNP's issues.
+MENDS_WITHOUT_CORRECT = {
+    DATELINE_DIFFERS.id: "Look at the page. If the record is wrong, change its date in the "
+    "program that made it, and export it again.",
+    COLLATION_VOLUME.id: "Look at the masthead. Change the record's volume, or mend the sheet.",
+    COLLATION_NUMBER.id: "Look at the masthead. Change the record's number, or mend the sheet.",
+}
 NOT_REVIEWED = _doubt(
     "not_reviewed",
     "files that can be read",

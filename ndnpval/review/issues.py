@@ -56,6 +56,7 @@ class Issue:
     pages: list[Page] = field(default_factory=list)
     # Its record, if that could be read.
     file: Located | None = None
+    is_ndnp: bool = True
 
     @property
     def is_read(self) -> bool:
@@ -196,7 +197,8 @@ def _issue_in(root: etree._Element, name: str) -> Issue | None:
     if top is None and is_other_issue:
         said = describe(root, name)
         title, date = said.title or said.title_id, day_of(said.day)
-        return Issue(name, "", title, date, said.edition, said.volume, said.number, pages=pages)
+        numbers = (said.edition, said.volume, said.number)
+        return Issue(name, "", title, date, *numbers, pages=pages, is_ndnp=False)
     mods = root if (own := description(top)) is None else own
     dates = [(d.get("qualifier"), xml.text_of(d)) for d in mods.iter("{*}dateIssued")]
     return Issue(

@@ -7,6 +7,7 @@ from lxml import etree
 
 from ndnpval.base.findings import Finding, Rule, Severity
 from ndnpval.batch.namespaces import PREFIXES
+from ndnpval.batch.unsigned_form import unsigned_form
 from ndnpval.formats import COMPANIONS, LISTED_FORMATS, format_by_name, xml
 from ndnpval.formats.reading import Facts, Reading
 from ndnpval.rules import faults
@@ -30,13 +31,13 @@ class DocumentKind:
     may_be_absent: dict[str, Severity] = field(default_factory=dict)
 
     def check(self, root: etree._Element, name: str, source: bytes = b"") -> list[Finding]:
-        parts: list[Schema | Schematron] = [*self.schemas, *self.schematrons]
+        findings = [finding for schema in self.schemas for finding in schema.check(root, name)]
         untrimmed = xml.parse(source) if source and self.untrimmed else root
-        return [
-            finding
-            for part in parts
-            for finding in part.check(untrimmed if part in self.untrimmed else root, name)
-        ]
+        for schematron in self.schematrons:
+            seen = untrimmed if schematron in self.untrimmed else root
+            # A portal's rule for every digiprovMD, say, is not meant for the signature's.
+            findings += schematron.check(seen if schematron.is_ours else unsigned_form(seen), name)
+        return findings
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from lxml import etree
 
+from ndnpval.base import resources
 from ndnpval.base.errors import NdnpvalError
 from ndnpval.base.findings import Finding, Rule, Severity, quoted
 from ndnpval.formats import xml
@@ -34,6 +35,7 @@ Engine = Callable[[etree._Element], etree._Element]
 class Schematron:
     def __init__(self, path: Path, sources: Sources) -> None:
         self.path = path
+        self.is_ours = path.resolve().is_relative_to(resources.SCHEMATRON.resolve())
         self.schema = read_schema(path, sources)
         self._tests: dict[str, tuple[Rule, str]] = {}
         self.rules: dict[str, Rule] = {}

@@ -6,7 +6,9 @@ import shutil
 import pytest
 
 import ndnpval
+from ndnpval.base.findings import rules_in
 from ndnpval.batch.namespaces import XLINK
+from ndnpval.review import faults as review_faults
 from tests.rules.mets_deliveries import listed, picture, write_issue
 from tests.rules.record_edits import add, drop, put
 from tests.rules.test_mass_digitisation import write_master
@@ -103,6 +105,13 @@ WRITTEN_ELSEWHERE = {
     "a behaviorSec": [add(".", "<behaviorSec/>")],
     "a copy on a server": [
         add("//mets:file", '<FLocat LOCTYPE="URL" xlink:href="https://example.org/1.tif"/>', 0)
+    ],
+    "a handle and a DOI without their schemes": [
+        add("//mets:file", '<FLocat LOCTYPE="HANDLE" xlink:href="20.500.12345/1"/>'),
+        add("//mets:file", '<FLocat LOCTYPE="DOI" xlink:href="10.5555/1"/>'),
+    ],
+    "metadata in a catalogue": [
+        add("mets:dmdSec", '<mdRef LOCTYPE="ARK" MDTYPE="DC" xlink:href="ark:/99999/a"/>', 0)
     ],
     "bytes for an area": [
         put("//mets:seq/mets:area/@BETYPE", "BYTE"),
@@ -345,6 +354,16 @@ def test_a_jp2_master_may_not_occur_twice_even_beside_an_unchanged_issue(archive
     assert [(f.rule, f.file) for f in found(result)] == [("master_duplicate", "2/images/2.jp2")]
 
 
+def test_review_does_not_send_its_user_to_correct(tmp_path):
+    write_issue(tmp_path / "issue")
+    (sheet := tmp_path / "sheet.csv").write_text("date,volume,number\n1858-12-07,3,4\n")
+    result = ndnpval.review(tmp_path / "issue", collation=sheet, jobs=0)
+    doubts = found(result, "collation_volume") + found(result, "collation_number")
+    assert ["ndnpval correct" in doubt.mend for doubt in doubts] == [False, False]
+    naming_it = {r.id for r in rules_in(review_faults) if "ndnpval correct" in r.mend}
+    assert naming_it == review_faults.MENDS_WITHOUT_CORRECT.keys()
+
+
 def test_a_listed_record_with_files_of_its_own_stays_a_record(tmp_path):
     write_issue(tmp_path / "all", *also("supplement/mets.xml"))
     write_issue(tmp_path / "all/supplement", name="mets.xml")
@@ -378,8 +397,13 @@ def test_the_manuals_profile_for_the_czech_package(tmp_path):
     package = copy_tree(PROGRAMMES / "czech-ndk", tmp_path / "package")
     assert rules(validate(package, tmp_path)) == {"file_missing", "file_unlisted"}
 
+    [record], (first, second, third) = package.glob("mets_*"), sorted(package.glob("usercopy/*"))
+    data = bytearray(third.read_bytes())
+    data[data.index(b"\xff\x52", data.index(b"jp2c")) + 4] |= 2  # It may have SOP markers.
+    third.write_bytes(data)
+    assert [f.file[-8:] for f in found(validate(package, tmp_path), "ndk_packets")] == ["0003.jp2"]
+
     # A user copy in a master's place, and the other way round.
-    [record], (first, second, _) = package.glob("mets_*"), sorted(package.glob("usercopy/*"))
     (package / "mastercopy").mkdir()
     shutil.copyfile(first, package / "mastercopy" / first.name.replace("uc_", "mc_"))
     second.write_bytes(picture("JPEG2000"))
@@ -391,5 +415,6 @@ def test_the_manuals_profile_for_the_czech_package(tmp_path):
         ("ndk_master", "master"),
         ("ndk_user_copy", "userco"),
         ("ndk_coding", "userco"),
+        ("ndk_packets", "userco"),
         *((f"ndk_{rule}", "mets_d") for rule in ("urn", "checksum", "page_files")),
     }

@@ -359,3 +359,52 @@ def test_saxon_reads_nothing_even_if_a_name_slips_through(
     except NdnpvalError as error:
         said = str(error)
     assert said in ("got", "got false") or re.search("prohibited|disallowed", said)
+
+
+LICENCES = (
+    '<let name="terms"><terms xmlns="urn:my"><term to="http://a/">a</term><term>http://b/</term>'
+    '</terms></let><ns prefix="my" uri="urn:my"/>'
+    '<xsl:key name="terms" match="my:terms/my:term" use="text()"/>'
+    "<let name='is_year' value='if (//mets:structLink) then false() else true()'/>"
+)
+
+
+@pytest.mark.parametrize(
+    ("context", "value", "said"),
+    [
+        ("mods:*[mods:*]", r"matches(string-join(text(), ''), '\w')", "false"),
+        ("mods:note", "count(.[not(./ancestor::mods:extension)]), $is_year", "1 true"),
+        ("mods:note | mods:other", "contains(lower-case(text()[1]), 'grü')", "true"),
+        ("mods:dateIssued", "number(substring-before(text(), '-')) &gt;= 1860", "true"),
+        ("mods:mods", "max((*[1]/number(tokenize(text(), '-')[1]), 1700))", "1868"),
+        ("mods:mods[//mets:div[starts-with(@TYPE, 'is')]]", "*[2] /local-name()", "languageTerm"),
+        ("mods:note", "string-length(@*[local-name() = 'valueURI'][1])", "21"),
+        (
+            "mods:note",
+            r"matches(@valueURI, '^https://[a-z\-\.]+/([1\?,/\\\+&amp;%\$#=~])*$')",
+            "true",
+        ),
+        (
+            "mets:div[key('terms', replace('http://b/de', 'de$', ''), $terms)]",
+            "distinct-values((key('terms', ('a', 'a', @none), $terms)/@to, 'http://a/'))",
+            "http://a/",
+        ),
+    ],
+    ids=range(9),
+)
+def test_expressions_of_the_kinds_that_a_portal_writes(context, value, said, saxon, tmp_path):
+    path = schema_file(tmp_path, LICENCES + reporting(context, value))
+    assert [finding[3] for finding in checked(path)] == [said]
+
+
+def test_odd_ids_braces_comments_and_diagnostics(saxon, tmp_path):
+    body = r"""<properties><property id="TYPE"><xsl:value-of select="./@TYPE"/></property>
+      <property id="type"><xsl:value-of select="./@type"/></property></properties>
+      <pattern><rule context="mets:div"><!-- Prüfung -->
+        <report id="Größe-1_a" test="1" properties="type TYPE" diagnostics="d">\url{a}</report>
+        <assert test="0" role="info">unnamed</assert></rule></pattern>
+      <diagnostics><diagnostic id="d">More.</diagnostic></diagnostics>"""
+    assert checked(schema_file(tmp_path, body)) == [
+        ("Größe-1_a", "error", 8, r'\url{a} (TYPE "issue")'),
+        ("a_2", "info", 8, "unnamed"),
+    ]

@@ -9,6 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ndnpval.archive.audit.as_delivered import Delivered, StateInFolder, as_delivered
+from ndnpval.archive.audit.profile_choice import ProfileChoice
 from ndnpval.archive.list_packages import holdings, signers_in
 from ndnpval.archive.results import concluded, handled, named
 from ndnpval.archive.store import faults, journal
@@ -44,7 +45,6 @@ from ndnpval.grading.grade_file import GradeTask, grade_file
 from ndnpval.grading.identification import get_ready
 from ndnpval.grading.policy import Policy
 from ndnpval.rules.exemptions import load_exemptions
-from ndnpval.rules.loading import DEFAULT_PROFILE, load_profile
 from ndnpval.rules.profile import Profile
 from ndnpval.version import __version__
 from ndnpval.workers import start_workers
@@ -59,7 +59,7 @@ def revalidate(
     *,
     signer: str | None = None,
     version: str | None = None,
-    profile: PathLike = DEFAULT_PROFILE,
+    profile: PathLike | None = None,
     exemptions: PathLike | None = None,
     deep: bool = False,
     jobs: int | None = None,
@@ -67,11 +67,13 @@ def revalidate(
 ) -> Result:
     """Check those packages, or all that `signer` or `version` signed, and record each outcome.
 
-    A signed package is checked by `profile`, and a graded one by its channel's levels. Packages
-    of one batch are compared with each other too.
+    A signed package is checked by `profile` or else the shipped one that it was signed under, and
+    a graded one by its channel's levels. Packages of one batch are compared with each other too.
     """
-    opened, rules = journal.opened(store), load_profile(profile)
-    waivers = load_exemptions(file_io.optional_path(exemptions), rules.rules)
+    opened, profiles = journal.opened(store), ProfileChoice(profile)
+    waivers = load_exemptions(
+        file_io.optional_path(exemptions), profiles.rules if exemptions else None
+    )
     names = as_list(ids)
     if signer is not None or version is not None:
         signed = holdings(opened, "", signer, version, None)
@@ -92,13 +94,13 @@ def revalidate(
         tell(Progress(step="Revalidating", done=next(begun), total=len(states), unit="package"))
 
     with start_workers(jobs) as workers:
-        options, runner = Options(rules, waivers, deep), Runner(workers, None)
+        options, runner = Options(profiles.default, waivers, deep), Runner(workers, None)
         for delivered in as_delivered(opened, list(states.values())):
-            for placed, own in _check(opened, delivered, options, runner, begin):
+            for placed, own in _check(opened, delivered, options, profiles, runner, begin):
                 package, state = placed.package, placed.state
                 name = opened.public(package.id, state)
                 findings += [replace(f, file=f"{name}: {f.file}", record=name) for f in own]
-                event = _event(state, own, rules)
+                event = _event(state, own, profiles.used_for(placed))
                 status = Status.VALID if passes(own) else Status.INVALID
                 objects.append(handled(opened, package, state, event.outcome, status, name))
                 pending.append((package.id, event))
@@ -124,7 +126,12 @@ def _event(state: State, findings: list[Finding], profile: Profile) -> Event:
 
 
 def _check(
-    store: Store, delivered: Delivered, options: Options, runner: Runner, begin: Callable[[], None]
+    store: Store,
+    delivered: Delivered,
+    options: Options,
+    profiles: ProfileChoice,
+    runner: Runner,
+    begin: Callable[[], None],
 ) -> list[tuple[StateInFolder, list[Finding]]]:
     with tempfile.TemporaryDirectory(prefix="ndnpval-") as scratch:
         first = delivered.asked_for[0]
@@ -133,7 +140,7 @@ def _check(
             # An exemption may name the batch's own folder, which is most often called so.
             root = Path(scratch, name if re.fullmatch(r"\w[\w-]{0,99}", name) else "")
             return _check_signed(
-                store, delivered, Context(BatchFolder(root), options, runner), begin
+                store, delivered, Context(BatchFolder(root), options, runner), profiles, begin
             )
         begin()
         findings = get_files(files_of(store, first.package, first.state, Path(scratch)), runner)
@@ -144,20 +151,34 @@ def _check(
 
 
 def _check_signed(
-    store: Store, delivered: Delivered, context: Context, begin: Callable[[], None]
+    store: Store,
+    delivered: Delivered,
+    context: Context,
+    profiles: ProfileChoice,
+    begin: Callable[[], None],
 ) -> list[tuple[StateInFolder, list[Finding]]]:
     """Only one package's page files are on the disk at a time. The records stay, to be compared."""
     root = context.folder.root
     findings: dict[StateInFolder, list[Finding]] = {}
     checked: dict[StateInFolder, Checked] = {}
+
+    def enter(context: Context, placed: StateInFolder) -> tuple[Context, SignedDocument]:
+        """The folder as it is now, and the profile for this package."""
+        folder = BatchFolder(root)
+        document = SignedDocument(placed.record, folder.open(placed.record, []))
+        read_signed_documents([document], context.runner)
+        findings[placed] += _own(placed, profiles.choose(placed, document))
+        options = replace(context.options, profile=profiles.used_for(placed))
+        return replace(context, folder=folder, options=options), document
+
     for placed in delivered.members:
         begin()
         wanted = files_of(store, placed.package, placed.state, root / placed.folder)
         findings[placed] = get_files(wanted, context.runner)
         if passes(findings[placed]):
-            context = replace(context, folder=BatchFolder(root))
+            context, document = enter(context, placed)
             if delivered.batch is None:  # Then it is the only one.
-                context = _with_signed_waivers(context, placed)
+                context = _with_signed_waivers(context, document)
             [one] = check_files(context, read_records(context, [find(context, placed.record)]))
             checked[placed] = replace(one, described={})
         for path in {path for file in wanted for path in file.targets} - {root / placed.record}:
@@ -172,6 +193,7 @@ def _check_signed(
         )
         context = replace(context, folder=BatchFolder(root))
         if passes(findings[batch]):
+            context, _ = enter(context, batch)
             batch_file = read_batch_file(context, batch.record)
             findings[batch] += _own(batch, batch_file.read.all_findings)
     records = [one.read for one in checked.values()]
@@ -181,10 +203,8 @@ def _check_signed(
     return [(one, findings[one]) for one in delivered.asked_for]
 
 
-def _with_signed_waivers(context: Context, placed: StateInFolder) -> Context:
+def _with_signed_waivers(context: Context, document: SignedDocument) -> Context:
     """Ingest matched each signed waiver against the real folder. Of that, little was kept."""
-    document = SignedDocument(placed.record, context.folder.open(placed.record, []))
-    read_signed_documents([document], context.runner)
     claims = document.evidence and document.evidence.event
     waived = ((w.rule, document.beside(w.file)) for w in (claims.waivers if claims else ()))
     exemptions = context.options.exemptions.in_any_folder(waived)

@@ -26,8 +26,18 @@ from ndnpval.archive.store.store import Store
 from ndnpval.base import file_io
 from ndnpval.base.errors import NdnpvalError
 from ndnpval.base.file_io import PathLike
-from ndnpval.base.findings import Handled, Progress, Result, Status, counted, passes
+from ndnpval.base.findings import (
+    Finding,
+    Handled,
+    Progress,
+    Result,
+    Severity,
+    Status,
+    counted,
+    passes,
+)
 from ndnpval.batch.delivery import find_delivery
+from ndnpval.batch.faults import FILE_UNLISTED
 from ndnpval.checking.runner import Runner
 from ndnpval.rules.exemptions import load_exemptions
 from ndnpval.trust.choose_keyrings import trusted
@@ -109,7 +119,7 @@ def ingest(
             change.commit()
     passed = passes(findings)
     objects = [_outcome(opened, p, d, passed) for p, d in decisions.items()]
-    summary = _summary(decisions) if passed else "nothing was stored"
+    summary = _summary(decisions) + _not_stored(findings) if passed else "nothing was stored"
     result = concluded(_COMMAND, checked.root, summary, findings, objects)
     return replace(result, dry_run=dry_run, files_checked=checked.files_checked)
 
@@ -141,6 +151,13 @@ def _outcome(store: Store, incoming: IncomingPackage, decision: Decision, passed
         decision=decision.kind if passed or not decision.is_change else "held back",
         **changed,  # type: ignore[arg-type]
     )
+
+
+def _not_stored(findings: list[Finding]) -> str:
+    """Whoever reads only the last line must not throw away a delivery that is stored in part."""
+    unlisted = (f for f in findings if f.rule == FILE_UNLISTED.id)
+    count = len({f.file for f in unlisted if f.severity != Severity.INFO})
+    return f"; {counted(count, 'file')} not stored" if count else ""
 
 
 def _summary(decisions: dict[IncomingPackage, Decision]) -> str:

@@ -11,7 +11,7 @@ from ndnpval.archive.store import faults
 from ndnpval.archive.store.ledger import BATCH, State, split_name
 from ndnpval.base import file_io
 from ndnpval.base.errors import NdnpvalError
-from ndnpval.base.findings import Result, passes
+from ndnpval.base.findings import Finding, Result, passes
 from ndnpval.batch.delivery import Delivery
 from ndnpval.batch.documents import read_xml_bytes
 from ndnpval.batch.faults import FILE_UNLISTED
@@ -57,11 +57,14 @@ def take_in(
 
     verification.run(compare=load)
     result = verification.result("archive ingest")
-    not_stored = "It is not stored. To keep it, list it in its record, and sign again."
-    findings = (
-        replace(f, mend=not_stored) if f.rule == FILE_UNLISTED.id else f for f in result.findings
-    )
+    findings = (_as_not_stored(f) if f.rule == FILE_UNLISTED.id else f for f in result.findings)
     return replace(result, findings=tuple(findings)), incoming_packages if result.ok else []
+
+
+def _as_not_stored(finding: Finding) -> Finding:
+    list_it = "To keep it, list it in its record's fileSec, and sign again."
+    mend = list_it if finding.mend == FILE_UNLISTED.mend else finding.mend
+    return replace(finding, mend=f"It is not stored. {mend}")
 
 
 def _files_to_copy(incoming: IncomingPackage, work_area: WorkArea) -> set[str]:

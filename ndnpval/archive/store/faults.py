@@ -178,6 +178,13 @@ CONTENT_LOST = _rule(
 COPY_REPAIRED = _rule(
     "copy_repaired", "", "It is recorded in the package's history.", Severity.INFO
 )
+PROFILE_NOT_SHIPPED = Rule(
+    "profile_not_shipped",
+    "revalidation by the rules that the package was signed under",
+    "Revalidate it again, and name that profile's folder with --profile.",
+    Severity.WARNING,
+    fixed=True,
+)
 SAME_VALIDATOR = _rule(
     "same_validator",
     "revalidation by another version than the one that signed",
