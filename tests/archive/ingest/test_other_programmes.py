@@ -83,7 +83,7 @@ def test_each_package_is_revalidated_by_the_profile_of_its_signature(
         assert store.ingest(path, keyrings=archive.keyring).ok
     assert errors(store.revalidate(signer="producer")) == set()
     named = store.revalidate(signer="producer", profile="ndnp")
-    assert "file_missing" in errors(named)
+    assert {"file_missing", "record_type_unknown"} <= errors(named)
 
 
 @pytest.mark.breaks("profile_not_shipped")
