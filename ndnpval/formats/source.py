@@ -8,6 +8,8 @@ from pathlib import Path
 from typing import BinaryIO, cast
 
 _BLOCK = 256 * 1024
+# Threads that hash wait for each other after every read, so fewer reads are faster.
+_BLOCKS_A_READ = 8
 
 
 class FileChangedError(OSError):
@@ -61,9 +63,17 @@ class Source:
 
     def blocks(self) -> Iterator[memoryview]:
         """The whole file in order. Each block holds only until the next is taken."""
-        buffer = None
-        for index in range(-(-self.size // _BLOCK)):
-            yield self._blocks.get(index) or self._load(index, buffer := buffer or self._buffer())
+        index, count, buffer = 0, -(-self.size // _BLOCK), None
+        while index < count:
+            if kept := self._blocks.get(index):
+                yield kept
+                index += 1
+                continue
+            ahead = range(index, min(index + _BLOCKS_A_READ, count))
+            end = next((later for later in ahead if later in self._blocks), ahead.stop)
+            buffer = buffer or self._buffer(_BLOCKS_A_READ)
+            yield self._load(index, buffer[: (end - index) * _BLOCK])
+            index = end
 
     def stream(self, *, keep: bool = True) -> BinaryIO:
         """A file object over the same bytes, for a library that wants one."""
@@ -72,11 +82,11 @@ class Source:
         self._file.seek(0)
         return cast(BinaryIO, self._file)
 
-    def _buffer(self) -> memoryview:
-        return memoryview(bytearray(min(_BLOCK, self.size)))
+    def _buffer(self, blocks: int = 1) -> memoryview:
+        return memoryview(bytearray(min(blocks * _BLOCK, self.size)))
 
     def _load(self, index: int, buffer: memoryview) -> memoryview:
-        block = buffer[: min(_BLOCK, self.size - index * _BLOCK)]
+        block = buffer[: self.size - index * _BLOCK]
         self._file.seek(index * _BLOCK)
         if self._file.readinto(block) != len(block):
             raise FileChangedError("it became shorter while it was read")
