@@ -15,6 +15,7 @@ _TABLE = "CREATE TABLE IF NOT EXISTS entries (key BLOB NOT NULL UNIQUE, value BL
 _SECONDS_BETWEEN_SAVES = 1.0
 _SECONDS_TO_WAIT = 5.0
 _KEYS_A_QUERY = 500
+_SMALL_BYTES = 200
 # After the last, a table is absent or has other columns.
 _DAMAGE = (
     sqlite3.SQLITE_CORRUPT,
@@ -87,7 +88,9 @@ class Database:
         with connection:
             gone = [(key,) for key, value in self._unsaved.items() if value is None]
             connection.executemany("DELETE FROM entries WHERE key = ?", gone)
-            new = [entry for entry in self._unsaved.items() if entry[1] is not None]
+            new = [(key, value) for key, value in self._unsaved.items() if value]
+            # So the small entries, which every run looks up, share few pages.
+            new.sort(key=lambda entry: len(entry[1]) > _SMALL_BYTES)
             connection.executemany("REPLACE INTO entries (key, value) VALUES (?, ?)", new)
             while _bytes_used(connection) > self._most_bytes:
                 [count] = connection.execute("SELECT count(*) FROM entries").fetchone()
@@ -120,6 +123,7 @@ class Database:
         file_io.make_folder(path.parent, private=True)
         self._connection = sqlite3.connect(path, timeout=_SECONDS_TO_WAIT)
         self._connection.execute("PRAGMA synchronous = OFF")
+        self._connection.execute("PRAGMA cache_size = -16000")  # In kB.
         if not self._connection.execute("PRAGMA page_count").fetchone()[0]:
             self._connection.execute("PRAGMA auto_vacuum = FULL")
         self._connection.execute(_TABLE)
