@@ -48,6 +48,7 @@ def compare_with_floor(batch: Path, repeats: int, deep: bool) -> None:
         "`validate --sign`, one page changed", *sign, prepare=lambda: batches.change_one_page(batch)
     )
     job("`verify`", *NDNPVAL, "verify", batch)
+    job("`review`", *NDNPVAL, "review", batch, "--no-quick")
     if deep:
         job("`validate --deep`", *NDNPVAL, "validate", batch, "--deep")
     measure(*NDNPVAL, "bag", batch)

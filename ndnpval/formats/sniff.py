@@ -23,7 +23,8 @@ _MAGIC = {
     b"8BPS": "Photoshop",
     b"\xd0\xcf\x11\xe0": "a Microsoft Office document",
 }
-_BEFORE_ROOT = re.compile(rb"(?s)\A(?:\s++|<!--.*?-->|<\?.*?\?>)*+")
+# Not with *+, which Python gets wrong here before 3.11.5.
+_BEFORE_ROOT = re.compile(rb"(?s)\A(?>(?:\s++|<!--.*?-->|<\?.*?\?>)*)")
 _ROOT = re.compile(rb"<(\w+:)?(alto|mets)\b|<!DOCTYPE\s|<[\w:.-]+\s[^<>]*?\bxmlns\b")
 
 

@@ -19,7 +19,7 @@ Element = etree._Element
 
 _ASIDE = r"<!--.*?-->|<\?.*?\?>"
 _MARKUP = re.compile(
-    rf"""{_ASIDE}|<!\[CDATA\[.*?]]>|<(?:[^>"'\[]++|"[^"]*+"|'[^']*+')*+[>\[]""", re.DOTALL
+    rf"""{_ASIDE}|<!\[CDATA\[.*?]]>|<(?>(?:[^>"'\[]++|"[^"]*+"|'[^']*+')*)[>\[]""", re.DOTALL
 )
 _TEXT_OR_ASIDE = re.compile(rf"{_ASIDE}|((?:<!\[CDATA\[.*?]]>|[^<]++)++)", re.DOTALL)
 _TAG_NAME = re.compile(r"</?([^ \t\r\n/>]+)")
