@@ -42,6 +42,7 @@ class RememberingRunner(Runner):
     # By name: the files that this run has read, and those for which it relied on the memory.
     read: set[str] = field(default_factory=set)
     remembered: set[str] = field(default_factory=set)
+    # By name, as each file was when it was last looked up.
     stamps: dict[str, Stamp | None] = field(default_factory=dict)
 
     def count_not_read(self, names: Iterable[str] | None = None) -> int | None:

@@ -56,6 +56,12 @@ class Read:
         return self.found.name
 
     @property
+    def file_names(self) -> list[str]:
+        """Of all that is there to be checked: the record, and its files."""
+        itself = [self.name] if self.found.file and not self.found.format else []
+        return itself + [file.name for file in self.files.values()]
+
+    @property
     def all_findings(self) -> list[Finding]:
         return [*self.found.findings, *self.findings]
 

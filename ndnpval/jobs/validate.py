@@ -26,19 +26,13 @@ from ndnpval.checking.context import Context, Options
 from ndnpval.checking.cross_check import cross_check, cross_check_batch_file
 from ndnpval.checking.find_files import find
 from ndnpval.checking.read_records import read_batch_file, read_records
+from ndnpval.checking.remember_verdicts import remember_verdicts
 from ndnpval.checking.remembered_faults import check_or_recall_files
 from ndnpval.checking.remembering_runner import RememberingRunner
 from ndnpval.checking.stages import BatchFile, Checked, CrossChecked, Read, Verdict
 from ndnpval.checking.tasks import get_ready
 from ndnpval.fixing.mendable import marked
-from ndnpval.memory.last_findings import (
-    LastFindings,
-    digest_of_names,
-    digest_of_stamps,
-    remember_findings,
-)
 from ndnpval.memory.memory import open_memory
-from ndnpval.memory.stamps import stamp_of
 from ndnpval.review.flags import with_flags
 from ndnpval.rules.exemptions import load_exemptions
 from ndnpval.rules.loading import DEFAULT_PROFILE, load_profile
@@ -115,7 +109,7 @@ def validate(
         findings += credentials.remarks if credentials else ()
         # A signed copy is made from the record itself.
         runner.read.update(v.read.name for v in verdicts if _was_copied(v))
-        checked = [name for verdict in verdicts for name in _files_in(verdict.read)]
+        checked = [name for verdict in verdicts for name in verdict.read.file_names]
         result = Result(
             ok=options.passes(findings),
             command="validate",
@@ -126,10 +120,9 @@ def validate(
             files_not_read=runner.count_not_read(checked),
         )
         if delivery.is_whole and not isinstance(path, Part):
-            records = {one.outcome.file: _stamps_of(one, runner, delivery) for one in verdicts}
-            names = digest_of_names(delivery.folder.root)
-            last = LastFindings(result, started, rules.name, rules.digest, sign, records, names)
-            remember_findings(memory, delivery.folder.root, delivery.batch_file, last)
+            remember_verdicts(
+                runner, delivery, rules, verdicts, result, started=started, signed=sign
+            )
     return with_flags(result, whole=delivery.is_whole)
 
 
@@ -208,23 +201,6 @@ def _member(verdict: Verdict) -> Member:
 
 def _was_copied(verdict: Verdict) -> bool:
     return verdict.outcome.status == Status.SIGNED and not verdict.read.found.format
-
-
-def _files_in(read: Read) -> list[str]:
-    itself = [read.name] if read.found.file and not read.found.format else []
-    return itself + [file.name for file in read.files.values()]
-
-
-def _stamps_of(
-    verdict: Verdict, runner: RememberingRunner, delivery: Delivery
-) -> tuple[list[str], bytes]:
-    """The record's files as they were checked, and its signed copy as it is now."""
-    names, own = _files_in(verdict.read), verdict.outcome.file
-    stamps = [runner.stamps.get(name) for name in names]
-    if own not in names:
-        names.append(own)
-        stamps.append(stamp_of(delivery.folder.root / own))
-    return names, digest_of_stamps(stamps)
 
 
 def _find_delivery(path: PathLike, profile: Profile, sign: bool) -> Delivery:
