@@ -1,6 +1,7 @@
 """What Open ONI's loader fails on. Where it can be, a rule is held to the library that it uses."""
 
 import io
+import os
 import random
 import re
 import unicodedata
@@ -24,7 +25,7 @@ from tests.rules.file_makers import alto, said, validate
 from tests.rules.record_builders import BUILDERS
 from tests.rules.record_edits import add, altered, check, each, profile, put, table
 from tests.rules.record_issue_cases import ISSUE, PAGE, in_section
-from tests.support import edit, found, signed_copy, source_of, warnings
+from tests.support import edit, found, respell, signed_copy, source_of, warnings
 
 _QUESTIONABLE = '<mods:dateIssued encoding="iso8601" qualifier="questionable">{}</mods:dateIssued>'
 _EARLIER_TITLE = (
@@ -158,6 +159,7 @@ def test_each_odd_character_in_a_file_name_is_named(sample):
     ]
 
 
+@pytest.mark.skipif(os.name == "nt", reason="the loader runs on Linux, whose libxml2 differs")
 def test_a_path_that_is_not_reported_is_found_as_the_loader_looks_for_it(tmp_path):
     choose, quiet = random.Random(16), 0
     pieces = [*"ab1-_ #%;&+[]'(),=@~^{é", "%20", "e\u0301"]
@@ -180,9 +182,9 @@ def test_a_path_that_is_not_reported_is_found_as_the_loader_looks_for_it(tmp_pat
 
 @pytest.mark.breaks("batch_file_name")
 def test_a_batch_file_that_the_loader_would_not_find(sample, archive):
-    sample.batch_file.rename(sample.root / "Batch.xml")
+    respell(sample.batch_file, "Batch.xml")
     assert "it is called Batch.xml" in said(archive.sign(sample.root), "batch_file_name")
-    (sample.root / "Batch.xml").rename(sample.batch_file)
+    respell(sample.root / "Batch.xml", "batch.xml")
     assert "copy is called Batch_1.xml" in said(archive.sign(sample.root), "batch_file_name")
     (sample.root / "Batch_1.xml").unlink()
     assert found(archive.sign(sample.root), "batch_file_name") == []

@@ -117,7 +117,9 @@ def light(sample):
 
 def assert_judged_as_the_loader_fares(sample, rule, is_error):
     result = validate(sample.root)
-    assert result.ok == (load(sample.root) == LOADED) == (not is_error)
+    assert result.ok == (not is_error)
+    if os.name != "nt":  # The loader runs on Linux. Windows would forgive it more in a path.
+        assert result.ok == (load(sample.root) == LOADED)
     if rule:
         assert rule in (errors if is_error else warnings)(result)
     else:
