@@ -113,11 +113,15 @@ def _most_mb() -> float:
 def _installation() -> str:
     """The version is not enough: code changes between releases, and libraries are upgraded."""
     specs = filter(None, map(importlib.util.find_spec, _PARSERS))
-    paths = [sys.executable, *(spec.origin for spec in specs if spec.origin)]
+    paths = [spec.origin for spec in specs if spec.origin]
     for folder, folders, names in os.walk(Path(__file__).parents[1]):
         folders[:] = [name for name in folders if name not in ("__pycache__", "data")]
         paths += [f"{folder}/{name}" for name in names if name.endswith(".py")]
     seen: list[object] = [__version__, sys.version]
+    if getattr(sys, "frozen", False):
+        # Its code is inside. By content, since the viewer is a copy of it with another date.
+        with suppress(OSError), Path(sys.executable).open("rb") as program:
+            seen.append(hashlib.file_digest(program, "sha256").hexdigest())
     for path in sorted(paths):
         with suppress(OSError):  # A frozen program has its modules inside.
             status = os.stat(path)  # noqa: PTH116

@@ -1,5 +1,6 @@
 import os
 import shutil
+import sys
 import time
 
 import pytest
@@ -78,6 +79,21 @@ def test_other_terms_read_again(sample, monkeypatch):
     monkeypatch.setattr(memory, "__version__", "9.9.9")
     monkeypatch.setattr(memory, "_installation", memory._installation.__wrapped__)
     assert validate(sample.issues[0]).files_not_read == 0
+
+
+def test_the_programs_of_one_build_share_the_memory(sample, monkeypatch, tmp_path):
+    monkeypatch.setattr(memory, "_installation", memory._installation.__wrapped__)
+    monkeypatch.setattr(sys, "frozen", True, raising=False)
+
+    def validated_by(name, content, written):
+        (program := tmp_path / name).write_bytes(content)
+        os.utime(program, (written, written))
+        monkeypatch.setattr(sys, "executable", str(program))
+        return validate(sample.issues[0])
+
+    validated_by("ndnpval.exe", b"one build", 1e9)
+    assert files_read(validated_by("ndnpval-viewer.exe", b"one build", 1e9 + 60)) == 0
+    assert validated_by("ndnpval.exe", b"new build", 1e9).files_not_read == 0
 
 
 def test_a_batch_is_known_under_another_path_and_in_parts(sample, tmp_path):

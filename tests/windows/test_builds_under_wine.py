@@ -76,8 +76,10 @@ def use(programs, viewer_command, sample, archive):
         page.set_default_timeout(120_000)
         page.on("pageerror", faults.append)
         page.goto(address)
+        # The command's own run, which the viewer must know from the memory.
+        expect(page.locator(".verdict")).to_contain_text("Valid and signed", timeout=120_000)
         page.get_by_role("button", name="Verify").click()
-        expect(page.locator(".verdict")).to_contain_text("Verified", timeout=120_000)
+        expect(page.locator(".verdict").first).to_contain_text("Verified", timeout=120_000)
         for name in ("The Sample Gazette", "4 March 1905", "Page 1"):
             page.get_by_role("link", name=name).first.click()
         expect(page.locator("#pane")).to_have_attribute("data-state", "sharp", timeout=120_000)
