@@ -17,6 +17,7 @@ def test_its_sample_is_a_valid_batch_of_distinct_pages(tmp_path):
     assert (len(result.objects), result.files_checked) == (4, 4 + 4 * 11)
 
 
+@pytest.mark.thorough
 def test_it_reports_every_job_and_changes_nothing(signed, tmp_path):
     before = snapshot(signed.root)
     arguments = [signed.root, "--repeats", "1", "--scratch", tmp_path]
@@ -27,6 +28,7 @@ def test_it_reports_every_job_and_changes_nothing(signed, tmp_path):
     assert snapshot(signed.root) == before
 
 
+@pytest.mark.thorough
 def test_it_compares_a_quick_run_with_the_first(tmp_path):
     options = ["--quick", "--small", "--pages", "2", "--repeats", "1", "--scratch", tmp_path]
     run = [sys.executable, "-m", "benchmarks", *options]
@@ -50,6 +52,7 @@ def test_another_version_is_run_from_its_own_checkout(sample, tmp_path, capsys, 
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux counts the bytes read")
+@pytest.mark.thorough
 def test_a_master_is_read_once_to_validate_and_once_to_verify(sample, archive):
     master = sample.pages[0].with_suffix(".tif")
     jobs = [

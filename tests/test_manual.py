@@ -21,7 +21,7 @@ from ndnpval import cli
 from ndnpval.cli import validationprocessor
 from tests.fixing.helpers import retag
 from tests.rules.mets_deliveries import write_issue
-from tests.support import CORPUS, DVV_KEYS, ROOT, copy_tree, lacking
+from tests.support import CORPUS, DVV_KEYS, ROOT, copy_tree, lacking, thorough
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 # They are about developing it, and show commands that take minutes or several machines.
@@ -164,7 +164,13 @@ def site(folder):
 
 
 @pytest.mark.parametrize(
-    "page", [p for p in PAGES if p.stem not in NO_GUIDES and commands(p)], ids=lambda p: p.stem
+    "page",
+    [
+        page if page.stem in ("README", "producer", "archive", "store") else thorough(page)
+        for page in PAGES
+        if page.stem not in NO_GUIDES and commands(page)
+    ],
+    ids=lambda page: page.stem,
 )
 def test_each_command_on_the_page_runs(page, pristine, tmp_path, capsys):
     scene = Scene(tmp_path, pristine, page)

@@ -27,7 +27,7 @@ from ndnpval import archive as api
 from tests.archive.conftest import assert_valid_ocfl
 from tests.archive.deliveries import DATES, DECISION, Delivery, contents
 from tests.conftest import Archive
-from tests.support import errors, flip, found, snapshot, thorough
+from tests.support import errors, flip, found, snapshot
 
 AWARDEES = st.sampled_from(["north", "north", "south"])
 ISSUES = st.integers(0, len(DATES) - 1)
@@ -266,7 +266,8 @@ class Life(RuleBasedStateMachine):
             shutil.rmtree(self.folder)
 
 
-@pytest.mark.parametrize("keeps_all", [thorough(True), False])
+@pytest.mark.thorough
+@pytest.mark.parametrize("keeps_all", [True, False])
 def test_a_store_keeps_what_it_was_given(template, keeps_all):
     options = settings(
         max_examples=int(os.environ.get("NDNPVAL_TEST_LIVES", "4")),

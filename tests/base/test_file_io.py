@@ -81,6 +81,7 @@ def refuse_locks(patch, number):
 
 
 @pytest.mark.parametrize("number", [errno.ENOLCK, errno.ENOTSUP])
+@pytest.mark.thorough
 def test_a_batch_on_a_share_without_locks_is_signed(sample, archive, monkeypatch, number):
     refuse_locks(monkeypatch, number)
     with (

@@ -153,6 +153,7 @@ def test_the_demo_tells_the_whole_story_with_keys_of_its_own(tmp_path, home):
     assert [run(*words.split(), cwd=tmp_path / "try").returncode for words in suggested] == [0, 1]
 
 
+@pytest.mark.thorough
 def test_the_demo_does_not_depend_on_the_users_keyring(home):
     ndnpval.revoke(version=ndnpval.__version__, reason="faulty")
     before, lines = snapshot(home), []

@@ -76,8 +76,8 @@ def assert_whole(root, before, after):
 @pytest.mark.parametrize(
     ("name", "mishap"),
     [
-        *(("fix", "kill"), ("fix", "full disk"), thorough("fix", "Ctrl-C")),
-        *(("correct", "kill"), thorough("correct", "full disk"), ("correct", "Ctrl-C")),
+        *(("fix", "kill"), thorough("fix", "full disk"), thorough("fix", "Ctrl-C")),
+        *(thorough("correct", "kill"), thorough("correct", "full disk"), ("correct", "Ctrl-C")),
         *(("undo", "kill"), thorough("undo", "full disk"), thorough("undo", "Ctrl-C")),
     ],
 )

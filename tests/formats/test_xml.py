@@ -60,6 +60,7 @@ def test_so_has_a_wrong_byte_and_what_is_left_of_damaged_xml(tmp_path):
     assert xml.salvage(data).find(".//{*}fileName").sourceline == 5
 
 
+@pytest.mark.thorough
 def test_a_file_cut_anywhere_is_damaged():
     data = alto().rstrip()
     readings = (formats.read("alto", source_of(data[:n]), "a") for n in range(len(data) + 1))

@@ -57,6 +57,7 @@ def graded(path, data=None, **options):
         for name, level in RIGHT_ANSWERS.items()
     ],
 )
+@pytest.mark.thorough
 def test_a_real_file_gets_its_level(name, level):
     grade = graded(CORPUS / name)
     if grade.stopped == "not tested" and name.endswith(".epub"):

@@ -32,6 +32,7 @@ def _source(way, folder):
 
 
 @pytest.mark.parametrize("way", [thorough("folder"), "wheel", thorough("git")])
+@pytest.mark.thorough
 def test_an_installed_ndnpval_has_its_profiles_schematron_and_keys(sample, tmp_path, way):
     target = tmp_path / "environment"
     venv.create(target)

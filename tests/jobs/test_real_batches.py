@@ -36,6 +36,7 @@ def record(batch, name):
     return next(BATCHES[batch].rglob(f"{name}_1.xml"))
 
 
+@pytest.mark.thorough
 def test_a_full_size_batch_validates_signs_and_verifies(tmp_path, home):
     batch = tmp_path / "park"
     script = SHARED / "assemble_batch.py"

@@ -22,6 +22,7 @@ from tests.support import (
     signed_copy,
     snapshot,
     statuses,
+    thorough,
 )
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="this needs POSIX signals and limits")
@@ -62,7 +63,7 @@ def wait_until(condition, process):
         time.sleep(0.005)
 
 
-@pytest.mark.parametrize("change", [2, 4, 5, 10, 20, 21])
+@pytest.mark.parametrize("change", [5, 20, *map(thorough, (2, 4, 10, 21))])
 def test_killed_in_the_middle_of_a_write(sample, archive, change):
     sources = snapshot(sample.root)
     arguments = map(str, (change, *signing(sample, archive, "--jobs", "0")))
@@ -71,6 +72,7 @@ def test_killed_in_the_middle_of_a_write(sample, archive, change):
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.thorough
 def test_killed_at_a_random_moment(sample, archive, seed):
     sources = snapshot(sample.root)
     with subprocess.Popen(command(*signing(sample, archive)), stdout=subprocess.DEVNULL) as process:
@@ -138,6 +140,7 @@ def _bound_by_file_modes():
 
 @posix_only
 @pytest.mark.parametrize("folder", [".", "sn00000001/00000000001/1905031101"])
+@pytest.mark.thorough
 def test_a_read_only_batch(sample, archive, folder):
     sources = snapshot(sample.root)
     (sample.root / folder).chmod(0o555)
@@ -208,7 +211,11 @@ def test_a_second_run_at_the_same_time_is_turned_away(sample, archive):
 @pytest.mark.breaks("check_crashed")
 @pytest.mark.parametrize(
     ("mishap", "cause"),
-    [("os._exit(9)", "died twice"), ("time.sleep(600)", "did not finish"), ("1 / 0", "ZeroDiv")],
+    [
+        ("os._exit(9)", "died twice"),
+        thorough("time.sleep(600)", "did not finish"),
+        ("1 / 0", "ZeroDiv"),
+    ],
 )
 def test_a_file_that_crashes_or_hangs_its_parser_is_one_finding(
     sample, archive, tmp_path, monkeypatch, mishap, cause

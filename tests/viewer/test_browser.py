@@ -80,6 +80,7 @@ def test_a_fault_is_found_followed_mended_signed_and_verified(open_viewer, sampl
     assert "VERIFIED" in download.value.path().read_text(encoding="utf-8")
 
 
+@pytest.mark.thorough
 def test_a_page_is_zoomed_moved_searched_flagged_and_turned(open_viewer, pristine):
     page = open_viewer(pristine.root)
     click(page, "The Sample Gazette", "4 March 1905")
@@ -130,6 +131,7 @@ def test_a_page_is_zoomed_moved_searched_flagged_and_turned(open_viewer, pristin
     expect(page.get_by_label("Note")).to_have_value("The top is cut off.")
 
 
+@pytest.mark.thorough
 def test_a_split_word_is_found_whole_and_accents_do_not_matter(open_viewer, sample):
     box = 'HPOS="9" VPOS="9" WIDTH="9" HEIGHT="9"'
     halves = (f'<String CONTENT="{h}" SUBS_CONTENT="Zürichsee" {box}/>' for h in ("Zü", "richsee"))
@@ -140,6 +142,7 @@ def test_a_split_word_is_found_whole_and_accents_do_not_matter(open_viewer, samp
     expect(page.locator("#ocr mark")).to_have_text(["Zü", "richsee"])
 
 
+@pytest.mark.thorough
 def test_a_folder_is_picked_and_a_running_check_cancelled(open_viewer, tmp_path):
     batches.make(tmp_path / "large", 400, batches.TINY)
     page = open_viewer("--jobs", "1")
@@ -154,6 +157,7 @@ def test_a_folder_is_picked_and_a_running_check_cancelled(open_viewer, tmp_path)
     expect(page.get_by_role("heading")).to_have_text("Open a folder")
 
 
+@pytest.mark.thorough
 def test_text_from_a_batch_stays_text_and_every_control_has_a_label(open_viewer, sample):
     markup = "&lt;i id=&quot;injected&quot;&gt;&apos;"
     edit(sample.batch_file, 'name="', f'name="{markup}')

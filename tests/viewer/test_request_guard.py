@@ -104,6 +104,7 @@ def test_it_listens_on_loopback_with_a_new_token_each_run(pristine):
     "arguments",
     [["absent"], ["--port", "70000"], ["--allow-origin", "*"], ["--key", "no.pem"], ["--jobs=-1"]],
 )
+@pytest.mark.thorough
 def test_a_wrong_argument_is_exit_2(arguments):
     done = run("view", "--no-browser", *arguments, timeout=60)
     assert (done.returncode, done.stdout) == (2, "")

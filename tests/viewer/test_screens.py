@@ -50,6 +50,7 @@ def test_every_screen_of_a_wrecked_batch_opens(visit, sample):
 
 @needs_corpus
 @pytest.mark.parametrize("awardee", ["mnhi", "nbu", "dlc"])
+@pytest.mark.thorough
 def test_every_screen_of_a_real_batch_opens(visit, awardee):
     visitor = visit(next(CORPUS.glob(f"signed/*{awardee}*")), keyrings=[DVV_KEYS])
     assert visitor.check("verify").result

@@ -129,6 +129,7 @@ def test_the_result_equals_the_local_one_although_a_worker_is_killed(start, samp
     assert verified == archive.verify(sample.root)
 
 
+@pytest.mark.thorough
 def test_an_audit_and_a_grading_run_on_the_workers(start, signed, archive, tmp_path):
     store, cluster = tmp_path / "store", start()
     ndnpval.archive.init(store)
@@ -142,6 +143,7 @@ def test_an_audit_and_a_grading_run_on_the_workers(start, signed, archive, tmp_p
     assert ndnpval.grade(page, scheduler=cluster.address) == ndnpval.grade(page, jobs=0)
 
 
+@pytest.mark.thorough
 def test_workers_that_differ_are_refused(start, sample, archive, tmp_path):
     profiles = shutil.copytree(resources.PROFILES, tmp_path / "profiles")
     edit(profiles / "ndnp" / "tiff.toml", "range(300, 400)", "range(1, 400)")
@@ -170,6 +172,7 @@ def test_workers_that_differ_are_refused(start, sample, archive, tmp_path):
     assert snapshot(sample.root) == before
 
 
+@pytest.mark.thorough
 def test_a_scheduler_that_goes_away_ends_the_job_with_a_message(start, sample, monkeypatch):
     monkeypatch.setattr("ndnpval.workers.cluster._SECONDS_TO_CONNECT", 2)
     monkeypatch.setattr("ndnpval.workers.cluster._SECONDS_WITHOUT_WORKERS", 1)
@@ -199,6 +202,7 @@ def _certificate(path):
     return path
 
 
+@pytest.mark.thorough
 def test_over_tls_as_the_manual_sets_it_up(start, sample, tmp_path):
     secret = _certificate(tmp_path / "cluster.pem")
     cluster = start("--protocol", "tls", "--tls-ca-file", secret, "--tls-cert", secret)

@@ -12,6 +12,7 @@ from tests.support import errors, flip, found, snapshot
 LONG = "x" * 40_000
 
 
+@pytest.mark.thorough
 def test_damage_to_any_one_file_is_found_and_repaired(store):
     store.put(a=LONG, mets="1")
     store.put(a=LONG, mets="2")

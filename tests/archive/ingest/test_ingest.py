@@ -251,6 +251,7 @@ def test_collisions_asks_a_store(store, signed, archive):
     ]
 
 
+@pytest.mark.thorough
 def test_the_commands(signed, archive, tmp_path):
     store = tmp_path / "store"
     assert run("archive", "init", store, "--ark", "ark:/12345").returncode == 0

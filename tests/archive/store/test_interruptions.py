@@ -64,9 +64,9 @@ def states(store):
     ("name", "mishap"),
     [
         *(("ingest", "full disk"), thorough("ingest", "kill")),
-        *(("update", "kill"), thorough("update", "full disk")),
+        *(thorough("update", "kill"), thorough("update", "full disk")),
         *(("delete", "kill"), thorough("delete", "full disk")),
-        *(("repair", "kill"), thorough("repair", "full disk")),
+        *(thorough("repair", "kill"), thorough("repair", "full disk")),
     ],
 )
 def test_a_job_that_is_cut_short_is_whole_or_undone(
@@ -126,6 +126,7 @@ def test_a_real_limit_on_file_size_changes_nothing(store, signed, archive):
     store.check()
 
 
+@pytest.mark.thorough
 def test_ingests_at_once_all_land(store, signed, archive):
     batch = (signed.root, "--keyring", archive.keyring)
     jobs = [batch, batch, *((store.deposit(a=str(n)), "--id", f"book{n}") for n in range(2))]
