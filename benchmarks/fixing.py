@@ -34,10 +34,12 @@ def run(batch: Path, repeats: int) -> None:
     exemptions.write_text(
         '[[exemption]]\nrule = "tiff_file_source"\nreason = "It is being measured."\n'
     )
+    # Without the memory, so that it does all that `validate` does.
+    fix = (*NDNPVAL, "fix", batch, "--rule", "tiff_file_source", "--no-quick")
     jobs = {
         "floor": (*FLOOR, batch),
         "`validate`": (*NDNPVAL, "validate", batch, "--exemptions", exemptions),
-        "`fix --apply`": (*NDNPVAL, "fix", batch, "--rule", "tiff_file_source", "--apply"),
+        "`fix --apply`": (*fix, "--apply"),
         "`fix --undo`": (*NDNPVAL, "fix", batch, "--undo"),
     }
     measure(*FLOOR, batch)  # Warms the cache.
