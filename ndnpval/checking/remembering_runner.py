@@ -18,7 +18,6 @@ from ndnpval.checking.tasks import (
 from ndnpval.memory.memory import Digests, Memory, key_of
 from ndnpval.memory.stamps import Stamp, stamp_of, stamps_of, wait_for_next_tick
 from ndnpval.rules.profile import ProfileReference
-from ndnpval.trust.evidence import Evidence
 from ndnpval.trust.signed_copy import Described
 from ndnpval.workers import Crash
 
@@ -164,5 +163,4 @@ def _renamed(result: object, name: str) -> object | None:
         return replace(result, reading=reading)
     if isinstance(result, CheckedDocument):
         return replace(result, findings=moved(result.findings))
-    names_no_file = isinstance(result, Evidence) or getattr(result, "NAMES_NO_FILE", False)
-    return result if names_no_file else None
+    return result if getattr(result, "NAMES_NO_FILE", False) else None

@@ -131,7 +131,8 @@ def check_source(task: FileTask, source: Source) -> Hashed[Described]:
     name, profile = task.file.name, open_profile(task.profile)
     reading, format_name = Reading(name, ""), _format_of(task, source)
     own = profile.alto_namespaces if format_name == "alto" else ()
-    if clean := read_clean(profile, source, name) if format_name == "alto" else None:
+    clean = read_clean(profile, source, name) if format_name == "alto" else None
+    if clean:
         reading = replace(clean.reading, deep=task.deep, own_namespaces=tuple(own))
     elif format_name:
         reading = formats.read(format_name, source, name, deep=task.deep, namespaces=own)
@@ -166,7 +167,7 @@ def _note_absent_ids(
     elif reading.format in ("alto", "xml"):
         root = xml.parse(source.read_all(xml.MAX_BYTES)) if reading.tree is None else reading.tree
         path = "//@ID" if reading.format == "alto" else "//@ID | //@id | //@xml:id"
-        wanted -= {name.strip() for name in root.xpath(path, smart_strings=False)}
+        wanted -= xml.ids_at(root, path)
     for name in sorted(wanted):
         reading.add("absent_id", name)
 

@@ -181,7 +181,7 @@ def _read_references(root: etree._Element, reading: Reading) -> None:
     # Nearly all references are to styles, so the far larger Layout is searched only at need.
     for path in (_IDS_OUTSIDE_LAYOUT, "//@ID"):
         if wanted:
-            wanted -= {name.strip() for name in root.xpath(path, smart_strings=False)}
+            wanted -= xml.ids_at(root, path)
     for attribute, values in used.items():
         dangling = [value for value in values if wanted.intersection(value.split())]
         if dangling:

@@ -91,6 +91,11 @@ def namespace(element: etree._Element) -> str:
     return etree.QName(element).namespace or ""
 
 
+def ids_at(root: etree._Element, path: str) -> set[str]:
+    """The values of the attributes at an XPath, without white space around them."""
+    return {name.strip() for name in root.xpath(path, smart_strings=False)}
+
+
 def text_of(element: etree._Element | None) -> str:
     """All the text inside an element, with white space folded."""
     if element is None:

@@ -88,14 +88,10 @@ def _are_all_on_one_page(root: etree._Element) -> bool:
 
 def _sound_ids(lines: Lines, root: etree._Element) -> set[str] | None:
     """None if the lines repeat an ID, or refer to one that the outline does not have."""
-
-    def in_outline(path: str) -> set[str]:
-        return {name.strip() for name in root.xpath(path, smart_strings=False)}
-
-    known, listed = in_outline("//@ID"), lines.ids()
+    known, listed = xml.ids_at(root, "//@ID"), lines.ids()
     ids = set(listed)
     # libxml2 keeps every xml:id in the same table as the IDs.
-    if len(ids) < len(listed) or not ids.isdisjoint(known | in_outline("//@xml:id")):
+    if len(ids) < len(listed) or not ids.isdisjoint(known | xml.ids_at(root, "//@xml:id")):
         return None
     ids.update(known)
     return ids if known.issuperset(lines.references()) else None

@@ -41,6 +41,9 @@ class Evidence:
     batch: Batch | None = None
     record: Record | None = None
 
+    # So the memory can use it for the same bytes under another name.
+    NAMES_NO_FILE = True
+
 
 def fixity_of(data: bytes) -> Fixity:
     return Fixity("sha256", hashlib.sha256(data).hexdigest(), len(data))
